@@ -1,0 +1,32 @@
+// Package suggest words the error for a name that is not in a catalogue.
+package suggest
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Nearest returns the known name with the least edit distance from name, and
+// whether it is near enough to pass for a slip of the hand.
+func Nearest(name string, known []string) (nearest string, near bool) {
+	const longest = 64 // the distance is quadratic, and no known name is this long
+	name = strings.ToLower(name[:min(len(name), longest)])
+	best := -1
+	for _, k := range known {
+		if d := levenshtein.ComputeDistance(name, strings.ToLower(k)); best < 0 || d < best {
+			nearest, best = k, d
+		}
+	}
+	return nearest, best >= 0 && best <= max(2, len(name)/3)
+}
+
+// Unknown returns the error for an unknown name of the given kind. It offers
+// the nearest known name, or all of them when none is near.
+func Unknown(kind, name string, known []string) error {
+	if nearest, near := Nearest(name, known); near {
+		return fmt.Errorf("unknown %s; did you mean %s?", kind, nearest)
+	}
+	return fmt.Errorf("unknown %s; choose from %s", kind, strings.Join(known, ", "))
+}
