@@ -53,4 +53,5 @@ type Spec struct {
 	Capacity    hwmodel.Bytes // 0 if unlimited
 	Validated   bool          // compared with a cycle-level simulator
 	Source      string        // where the timings come from
+	Notes       []string      // assumptions, and settings of a file that the model does not follow
 }

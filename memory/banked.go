@@ -1,0 +1,177 @@
+package memory
+
+import (
+	"math/bits"
+
+	"github.com/lcsim/lcsim/hwmodel"
+)
+
+// dramDevice books the commands of a closed-page DRAM. A timeline per bank keeps
+// the rules within a bank, and a calendar per channel those between banks.
+type dramDevice struct {
+	*dram
+	overhead       hwmodel.Time
+	overheadClocks clocks
+	reach          clocks
+	steps          [2]steps // by op
+	limits         []activateLimit
+	bank           []bank
+	locks          locks
+	nearby         []clocks // scratch for barCrowding
+	observe        func(booking)
+}
+
+// steps caches the methods of dram that bear the same names.
+type steps struct{ toColumn, toDataEnd, toIdle, cycle clocks }
+
+type bank struct {
+	timeline
+	rank  *rank
+	rules *groupRules
+}
+
+type rank struct {
+	*calendar     // the channel's
+	index, block  int
+	firstActivate clocks // no activate fits between the present and this clock
+	refresh       span   // the one last looked up
+}
+
+// A booking is the commands of one access.
+type booking struct {
+	bank                   int
+	op                     op
+	activate, column, idle clocks
+}
+
+func (p *dram) Open(overhead hwmodel.Time) Device {
+	d := &dramDevice{
+		dram: p, overhead: overhead, overheadClocks: p.edge(overhead),
+		reach: p.reach(), limits: p.activateLimits(), bank: make([]bank, 0, p.banks()),
+	}
+	for _, o := range []op{read, write} {
+		d.steps[o] = steps{p.toColumn(o), p.toDataEnd(o), p.toIdle(o), p.cycle(o)}
+	}
+	rules := make([]groupRules, p.ranks*p.groups)
+	for i := range rules {
+		rules[i] = p.rules(i/p.groups, i%p.groups)
+	}
+	free := timeline{shortest: min(p.cycle(read), p.cycle(write))}
+	for range p.channels {
+		c := &calendar{lanes: p.rankBlock(p.ranks), begin: p.barRefresh}
+		for i := range p.ranks {
+			r := &rank{calendar: c, index: i, block: p.rankBlock(i)}
+			for b := range p.groups * p.banksPerGroup {
+				d.bank = append(d.bank, bank{free, r, &rules[i*p.groups+b/p.banksPerGroup]})
+			}
+		}
+	}
+	return d
+}
+
+// edge returns the first clock edge at or after t.
+func (p *dram) edge(t hwmodel.Time) clocks { return clocks((t + p.tCK - 1) / p.tCK) }
+
+func (d *dramDevice) Serve(at hwmodel.Time, job Job) hwmodel.Time {
+	if job.Reads+job.Writes <= 0 {
+		return at
+	}
+	now := d.edge(at)
+	lock := d.locks.find(job.Address, now)
+	t := max(now, lock.free(job))
+	for i := range job.Reads {
+		t = d.access(d.bankOf(job.Address, i), read, now, t) + d.overheadClocks
+	}
+	for i := range job.Writes {
+		t = d.access(d.bankOf(job.Address, i), write, now, t) + d.overheadClocks
+	}
+	lock.hold(job, t)
+	return hwmodel.Time(t-d.overheadClocks)*d.tCK + d.overhead
+}
+
+func (d *dramDevice) Watch(f func(bank int, from, until hwmodel.Time)) {
+	d.observe = nil
+	if f != nil {
+		d.observe = func(b booking) { f(b.bank, hwmodel.Time(b.activate)*d.tCK, hwmodel.Time(b.idle)*d.tCK) }
+	}
+}
+
+// bankOf returns the bank of a job's i-th read, which is also that of its i-th write.
+func (d *dramDevice) bankOf(address uint64, i int) int {
+	if i > 0 {
+		address = mix(address + uint64(i)*golden)
+	}
+	bank, _ := bits.Mul64(address*golden, uint64(len(d.bank)))
+	return int(bank)
+}
+
+// access books a request that reaches the controller at clock ready, and returns
+// the end of its burst. No later request is ready before now.
+func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
+	b, s := &d.bank[index], &d.steps[o]
+	r, rules := b.rank, b.rules
+	r.past = (now - d.reach) >> pageShift
+
+	// Skip once, for all later requests, the clocks that the rank has filled.
+	full := r.block + noActivateLane
+	r.firstActivate = r.firstFree(max(r.firstActivate, now+controllerDelay), &[3]int{rules.activateLanes[0], full, full})
+	b.forget(r.firstActivate)
+
+	var activate, column, idle clocks
+	for t, gap := max(ready+controllerDelay, r.firstActivate), b.head; ; {
+		t, gap = b.fit(gap, t, s.cycle)
+		activate = r.firstFree(t, &rules.activateLanes)
+		column = r.firstFree(activate+s.toColumn, &rules.columnLanes[o])
+		idle = max(activate+s.cycle, column+s.toIdle)
+		if activate >= r.refresh.until || activate < r.refresh.until-d.tREFI {
+			r.refresh = d.refresh(r.index, activate)
+		}
+		switch {
+		case gap < len(b.spans) && idle > b.spans[gap].from:
+			t = max(activate, b.spans[gap].until)
+		case idle > r.refresh.from:
+			t = r.refresh.until
+		case d.oneCommand && column != activate:
+			t = column
+		default:
+			b.book(gap, span{activate, idle})
+			r.stamp(rules.activate, activate)
+			r.stamp(rules.column[o], column)
+			for _, limit := range d.limits {
+				d.barCrowding(r, activate, limit)
+			}
+			if d.observe != nil {
+				d.observe(booking{index, o, activate, column, idle})
+			}
+			return column + s.toDataEnd
+		}
+	}
+}
+
+// barCrowding bars the clocks on which one more activate would break the limit,
+// now that the rank has one at t. Wherever a full count of activates, from first
+// to last, fits in a window, it bars from last − window to first + window.
+func (d *dramDevice) barCrowding(r *rank, t clocks, limit activateLimit) {
+	near := d.nearby[:0]
+	within := span{t - limit.window + 1, t + limit.window}
+	for n := within.from >> pageShift; n<<pageShift < within.until; n++ {
+		for set := r.page(n)[r.block+activatedLane] & within.bits(n<<pageShift); set != 0; set &= set - 1 {
+			near = append(near, n<<pageShift+clocks(bits.TrailingZeros64(set)))
+		}
+	}
+	d.nearby = near
+	barred := span{t, t}
+	for i := limit.count - 1; i < len(near); i++ {
+		if first, last := near[i-limit.count+1], near[i]; last-first < limit.window {
+			barred = span{min(barred.from, last-limit.window+1), max(barred.until, first+limit.window)}
+		}
+	}
+	r.bar(r.block+noActivateLane, barred)
+}
+
+// mix is the finalizer of SplitMix64.
+func mix(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

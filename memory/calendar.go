@@ -1,0 +1,150 @@
+package memory
+
+import "math/bits"
+
+// A calendar holds one bit per clock in each of several lanes. A set bit bars
+// some command from that clock. Only the pages that bookings touch exist, so
+// neither idle time nor a booking far ahead costs anything.
+type calendar struct {
+	pages [calendarSlots]*page // chains, by page number
+	lanes int
+	past  int64       // pages before this one may be reused
+	begin func(*page) // sets the bits that a fresh page starts with
+}
+
+const (
+	pageShift     = 6
+	pageClocks    = 1 << pageShift
+	calendarSlots = 256
+)
+
+// A page is 64 clocks of every lane.
+type page struct {
+	number int64
+	lanes  []uint64
+	next   *page
+}
+
+// page returns the lanes of page n.
+func (c *calendar) page(n int64) []uint64 {
+	if p := c.pages[n&(calendarSlots-1)]; p != nil && p.number == n {
+		return p.lanes
+	}
+	return c.turn(n)
+}
+
+// turn finds page n further down its chain, or starts it.
+func (c *calendar) turn(n int64) []uint64 {
+	head := &c.pages[n&(calendarSlots-1)]
+	var spare **page
+	for link := head; *link != nil; link = &(*link).next {
+		if (*link).number == n {
+			return toFront(head, link).lanes
+		}
+		if spare == nil && (*link).number < c.past {
+			spare = link
+		}
+	}
+	if spare == nil {
+		*head = &page{lanes: make([]uint64, c.lanes), next: *head}
+		spare = head
+	}
+	p := toFront(head, spare)
+	p.number = n
+	clear(p.lanes)
+	c.begin(p)
+	return p.lanes
+}
+
+func toFront(head, link **page) *page {
+	p := *link
+	if link != head {
+		*link, p.next, *head = p.next, *head, p
+	}
+	return p
+}
+
+// firstFree returns the first clock from t on that none of three lanes bars.
+func (c *calendar) firstFree(t clocks, lanes *[3]int) clocks {
+	before := uint64(1)<<(t&(pageClocks-1)) - 1
+	for n := t >> pageShift; ; n++ {
+		p := c.page(n)
+		if free := ^(p[lanes[0]] | p[lanes[1]] | p[lanes[2]] | before); free != 0 {
+			return n<<pageShift + clocks(bits.TrailingZeros64(free))
+		}
+		before = 0
+	}
+}
+
+// window returns a lane's bits for the 64 clocks from t on.
+func (c *calendar) window(lane int, t clocks) uint64 {
+	n, shift := t>>pageShift, uint(t&(pageClocks-1))
+	return c.page(n)[lane]>>shift | c.page(n + 1)[lane]<<1<<(63-shift)
+}
+
+// bar sets a lane's bits throughout s.
+func (c *calendar) bar(lane int, s span) {
+	for n := s.from >> pageShift; n<<pageShift < s.until; n++ {
+		c.page(n)[lane] |= s.bits(n << pageShift)
+	}
+}
+
+// bits returns the part of s that lies in the 64 clocks from origin on.
+func (s span) bits(origin clocks) uint64 {
+	return ^uint64(0) << max(s.from-origin, 0) &^ (^uint64(0) << max(s.until-origin, 0))
+}
+
+// A stencil is all that one command bars around itself, cut into strips of 64
+// clocks so that stamping it takes two shifts per lane.
+type stencil []strip
+
+type strip struct {
+	offset clocks // from the command
+	marks  []mark
+}
+
+type mark struct {
+	lane int
+	bits uint64
+}
+
+// A ban bars a lane throughout a span, measured from the command that causes it.
+type ban struct {
+	lane int
+	span
+}
+
+// around bans the clocks less than before ahead of a command, or less than after
+// behind it.
+func around(lane int, before, after clocks) ban { return ban{lane, span{1 - before, after}} }
+
+func newStencil(bans []ban) stencil {
+	var whole span
+	for _, b := range bans {
+		whole = span{min(whole.from, b.from), max(whole.until, b.until)}
+	}
+	var s stencil
+	for offset := whole.from; offset < whole.until; offset += pageClocks {
+		next := strip{offset: offset}
+		for _, b := range bans {
+			if bits := b.bits(offset); bits != 0 {
+				next.marks = append(next.marks, mark{b.lane, bits})
+			}
+		}
+		s = append(s, next)
+	}
+	return s
+}
+
+// stamp applies s to a command at clock t.
+func (c *calendar) stamp(s stencil, t clocks) {
+	for i := range s {
+		from := t + s[i].offset
+		n, shift := from>>pageShift, uint(from&(pageClocks-1))
+		first, second := c.page(n), c.page(n+1)
+		for _, m := range s[i].marks {
+			first[m.lane] |= m.bits << shift
+			second[m.lane] |= m.bits >> 1 >> (63 - shift)
+		}
+	}
+}

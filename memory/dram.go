@@ -1,0 +1,158 @@
+package memory
+
+import "github.com/lcsim/lcsim/hwmodel"
+
+// clocks is a time in periods of a DRAM's command clock.
+type clocks = int64
+
+// dram is a closed-page part: every access activates a row, reads or writes one
+// burst, and precharges. The timings carry their JEDEC names; S applies between
+// bank groups and L within one.
+type dram struct {
+	name, source string
+	notes        []string
+	validated    bool
+	capacity     hwmodel.Bytes
+
+	channels, ranks, groups, banksPerGroup int
+
+	rowBus     bool // activates have command pins of their own, as in HBM
+	oneCommand bool // the read or write is itself the activate, as in RLDRAM
+
+	tCK            hwmodel.Time
+	burst          clocks // on the data bus
+	al, cl, cwl    clocks
+	tRCDRD, tRCDWR clocks
+	tRAS, tRP      clocks
+	tRTP, tWR      clocks
+	tRRDS, tRRDL   clocks
+	tFAW, t32AW    clocks
+	tCCDS, tCCDL   clocks
+	tWTRS, tWTRL   clocks
+	tRTRS          clocks
+	tRFC, tREFI    clocks
+}
+
+// An op is the direction of an access.
+type op int
+
+const (
+	read op = iota
+	write
+)
+
+const (
+	// controllerDelay is the clock between the edge on which the controller takes
+	// a request and the first on which it can drive a command.
+	controllerDelay clocks = 1
+	// busTurnaround is the idle time that JEDEC's DDR3 and DDR4 put between read
+	// data and write data, for the postamble and preamble.
+	busTurnaround clocks = 2
+)
+
+func (p *dram) banks() int { return p.channels * p.ranks * p.groups * p.banksPerGroup }
+
+// toColumn is the least time from an activate to its read or write command.
+func (p *dram) toColumn(o op) clocks {
+	switch {
+	case p.oneCommand:
+		return 0
+	case o == read:
+		return max(p.tRCDRD-p.al, 1)
+	}
+	return max(p.tRCDWR-p.al, 1)
+}
+
+// toDataEnd is the time from a read or write command to the end of its burst.
+func (p *dram) toDataEnd(o op) clocks {
+	if o == read {
+		return p.al + p.cl + p.burst
+	}
+	return p.al + p.cwl + p.burst
+}
+
+// toIdle is the least time from a read or write command until its bank has
+// precharged. A read counts tRTP from the end of its burst, as DRAMsim3 does,
+// which is stricter than JEDEC's DDR3 and DDR4.
+func (p *dram) toIdle(o op) clocks {
+	switch {
+	case p.oneCommand:
+		return 0
+	case o == read:
+		return p.al + p.burst + p.tRTP + p.tRP
+	}
+	return p.toDataEnd(write) + p.tWR + p.tRP
+}
+
+// cycle is the least time for which an access holds its bank.
+func (p *dram) cycle(o op) clocks { return max(p.tRAS+p.tRP, p.toColumn(o)+p.toIdle(o)) }
+
+// latency is the time that an access takes on an idle part.
+func (p *dram) latency(o op) hwmodel.Time {
+	return hwmodel.Time(controllerDelay+p.toColumn(o)+p.toDataEnd(o)) * p.tCK
+}
+
+// A distance says what two banks of one channel share.
+type distance int
+
+const (
+	sameGroup distance = iota
+	sameRank
+	otherRank
+)
+
+// columnGap is the least time from one read or write command to the next.
+func (p *dram) columnGap(first, second op, d distance) clocks {
+	tCCD, tWTR := p.tCCDS, p.tWTRS
+	if d == sameGroup {
+		tCCD, tWTR = max(tCCD, p.tCCDL), max(tWTR, p.tWTRL)
+	}
+	backToBack := p.toDataEnd(first) - p.toDataEnd(second) + p.burst // the bursts touch
+	switch {
+	case first == read && second == write && d == otherRank:
+		return max(backToBack+max(p.tRTRS, busTurnaround), 1)
+	case d == otherRank:
+		return max(backToBack+p.tRTRS, 1)
+	case first == second:
+		return max(backToBack, tCCD)
+	case first == read:
+		return max(backToBack+max(p.tRTRS, busTurnaround), tCCD)
+	}
+	return max(p.toDataEnd(write)+tWTR, tCCD)
+}
+
+func (p *dram) Spec() Spec {
+	return Spec{
+		Name: p.name, Kind: KindBanked, Access: p.latency(read), Banks: p.banks(), Outstanding: defaultOutstanding,
+		Capacity: p.capacity, Validated: p.validated, Source: p.source, Notes: append([]string(nil), p.notes...),
+	}
+}
+
+func (p *dram) demands(l Load) []demand {
+	reads, writes := float64(l.Reads), float64(l.Writes)
+	chain := reads*(p.latency(read)+l.Overhead).Seconds() + writes*(p.latency(write)+l.Overhead).Seconds()
+
+	// Refresh takes its share of every resource of a rank.
+	tCK := p.tCK.Seconds() * float64(p.tREFI) / float64(p.tREFI-p.tRFC)
+	held := (reads*float64(p.cycle(read)) + writes*float64(p.cycle(write))) * tCK
+	if l.OneAddress {
+		home := (min(reads, 1)*float64(p.cycle(read)) + min(writes, 1)*float64(p.cycle(write))) * tCK
+		return []demand{{"tRC", home}, chainDemand(l, chain)}
+	}
+	commands := 2.0
+	if p.rowBus || p.oneCommand {
+		commands = 1
+	}
+	perChannel := (reads + writes) * tCK / float64(p.channels)
+	perRank := perChannel / float64(p.ranks)
+	return []demand{
+		{"data bus", perChannel * float64(p.burst)},
+		{"command bus", perChannel * commands},
+		{"tRC", held / float64(p.banks())},
+		{"tRRD", perRank * max(float64(p.tRRDS), float64(p.tRRDL)/float64(p.groups))},
+		{"tCCD", perRank * max(float64(p.tCCDS), float64(p.tCCDL)/float64(p.groups))},
+		{"tFAW", perRank * float64(p.tFAW) / 4},
+		{"t32AW", perRank * float64(p.t32AW) / 32},
+		chainDemand(l, chain),
+	}
+}

@@ -1,0 +1,189 @@
+package memory
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/lcsim/lcsim/hwmodel"
+)
+
+// Bounds on a file's values, each well beyond any real part.
+const (
+	maxTiming   = 2000 // clocks, other than for refresh
+	maxRefresh  = 10_000_000
+	maxChannels = 256
+	maxRanks    = 16
+	maxGroups   = 32
+	maxBanks    = 1 << 14
+)
+
+// ReadINI reads a DRAMsim3 configuration as a closed-page part with the given
+// name. Every timing that the model uses must be in the file. Settings that the
+// model does not follow are listed in the part's Spec.Notes. Any error is an
+// [*io/fs.PathError].
+func ReadINI(name string, r io.Reader) (Part, error) {
+	f, err := loadSettings(r)
+	if err != nil {
+		return nil, pathError(name, err)
+	}
+	p := &dram{name: name, source: "DRAMsim3 configuration " + name}
+	family := readProtocol(f)
+	if err := f.err(); err != nil {
+		return nil, pathError(name, err)
+	}
+	p.readStructure(f, family)
+	p.readTimings(f, family)
+	if err := f.err(); err != nil {
+		return nil, pathError(name, err)
+	}
+	if err := p.check(); err != nil {
+		return nil, pathError(name, err)
+	}
+	p.notePolicies(f)
+	return p, nil
+}
+
+// A protocol is what a file's protocol key decides.
+type protocol struct {
+	name          string
+	beatsPerClock int64
+	hbm, gddr     bool
+}
+
+func readProtocol(f *settings) protocol {
+	known := []protocol{
+		{"DDR3", 2, false, false}, {"DDR4", 2, false, false},
+		{"LPDDR", 2, false, false}, {"LPDDR3", 2, false, false}, {"LPDDR4", 2, false, false},
+		{"HBM", 2, true, false}, {"HBM2", 2, true, false},
+		{"GDDR5", 4, false, true}, {"GDDR5X", 8, false, true}, {"GDDR6", 16, false, true},
+	}
+	name, ok := f.required("dram_structure", "protocol")
+	var names []string
+	for _, p := range known {
+		if strings.EqualFold(name, p.name) {
+			return p
+		}
+		names = append(names, p.name)
+	}
+	if ok {
+		f.fail("protocol %.20q is not modelled; use one of %s", name, strings.Join(names, ", "))
+	}
+	return protocol{}
+}
+
+// readStructure reads the banks and sizes. As in DRAMsim3, a channel has as many
+// ranks as fit in channel_size.
+func (p *dram) readStructure(f *settings, family protocol) {
+	const structure, system = "dram_structure", "system"
+	p.groups = int(f.number(structure, "bankgroups", 1, maxGroups))
+	p.banksPerGroup = int(f.number(structure, "banks_per_group", 1, 64))
+	if !f.flag(structure, "bankgroup_enable", true) {
+		p.groups, p.banksPerGroup = 1, p.groups*p.banksPerGroup
+	}
+	p.rowBus = family.hbm && f.flag(structure, "hbm_dual_cmd", true)
+	p.channels = int(f.number(system, "channels", 1, maxChannels))
+
+	beats := f.number(structure, "BL", 1, 128)
+	p.burst = (beats + family.beatsPerClock - 1) / family.beatsPerClock
+	columns := f.number(structure, "columns", 1, 1<<16)
+	switch {
+	case family.gddr:
+		columns *= beats
+	case family.hbm:
+		columns *= 2
+	}
+	rows := f.number(structure, "rows", 1, 1<<22)
+	deviceWidth := f.number(structure, "device_width", 1, 1024)
+	busWidth := f.number(system, "bus_width", 8, 1024)
+	channelSize := hwmodel.Bytes(f.number(system, "channel_size", 1, 1<<24)) * mebibyte
+	p.ranks = 1
+	if f.err() != nil {
+		return
+	}
+	rankBits := float64(rows*columns) * float64(busWidth/deviceWidth*deviceWidth) * float64(p.groups*p.banksPerGroup)
+	if rankBits < 8 || rankBits > 1<<47 {
+		f.fail("rows, columns, device_width and bus_width give a rank of %g bytes; check them", rankBits/8)
+		return
+	}
+	rankSize := hwmodel.Bytes(rankBits / 8)
+	if channelSize/rankSize > maxRanks {
+		f.fail("channel_size holds %d ranks of %v; lower it to %d ranks or fewer", channelSize/rankSize, rankSize, maxRanks)
+		return
+	}
+	p.ranks = max(int(channelSize/rankSize), 1)
+	p.capacity = rankSize * hwmodel.Bytes(p.ranks*p.channels)
+}
+
+func (p *dram) readTimings(f *settings, family protocol) {
+	const timing = "timing"
+	need := func(key string) clocks { return f.number(timing, key, 1, maxTiming) }
+	needOrZero := func(key string) clocks { return f.number(timing, key, 0, maxTiming) }
+	// either reads the first of two spellings, unless only the second is there.
+	either := func(key, other string) clocks {
+		if !f.has(timing, key) && f.has(timing, other) {
+			key = other
+		}
+		return need(key)
+	}
+
+	p.tCK = f.period(timing, "tCK")
+	p.cl, p.cwl = need("CL"), need("CWL")
+	if f.has(timing, "AL") || !family.hbm && !family.gddr {
+		p.al = needOrZero("AL")
+	}
+	if family.hbm || family.gddr {
+		p.tRCDRD, p.tRCDWR = either("tRCDRD", "tRCD"), either("tRCDWR", "tRCD")
+	} else {
+		p.tRCDRD = need("tRCD")
+		p.tRCDWR = p.tRCDRD
+	}
+	p.tRAS, p.tRP, p.tWR = need("tRAS"), need("tRP"), need("tWR")
+	if f.has(timing, "tRC") {
+		p.tRAS = max(p.tRAS, need("tRC")-p.tRP)
+	}
+	p.tRTP = either("tRTP", "tRTP_L")
+	p.tRRDS, p.tCCDS, p.tWTRS = need("tRRD_S"), need("tCCD_S"), need("tWTR_S")
+	p.tRRDL, p.tCCDL, p.tWTRL = p.tRRDS, p.tCCDS, p.tWTRS
+	if p.groups > 1 {
+		p.tRRDL, p.tCCDL, p.tWTRL = need("tRRD_L"), need("tCCD_L"), need("tWTR_L")
+	}
+	p.tFAW = needOrZero("tFAW")
+	if family.gddr {
+		p.t32AW = needOrZero("t32AW")
+	}
+	if f.has(timing, "tRTRS") || p.ranks > 1 {
+		p.tRTRS = needOrZero("tRTRS")
+	}
+	p.tRFC, p.tREFI = f.number(timing, "tRFC", 1, 10*maxTiming), f.number(timing, "tREFI", 1, maxRefresh)
+}
+
+// check refuses a part on which the model could not place an access.
+func (p *dram) check() error {
+	if p.banks() > maxBanks {
+		return fmt.Errorf("%d banks in all; use fewer channels or ranks, to stay within %d", p.banks(), maxBanks)
+	}
+	// Each rank's refresh command may cost an access a clock twice over.
+	if least := p.tRFC + max(p.cycle(read), p.cycle(write)) + 2*clocks(p.ranks); p.tREFI < least {
+		return fmt.Errorf("tREFI = %d leaves no room for an access after tRFC = %d; it must be at least %d clocks", p.tREFI, p.tRFC, least)
+	}
+	return nil
+}
+
+// notePolicies states where the model departs from the controller in the file.
+func (p *dram) notePolicies(f *settings) {
+	differs := func(key string, followed ...string) bool {
+		value, _ := f.text("system", key)
+		return !slices.Contains(followed, strings.ToUpper(value))
+	}
+	if differs("row_buf_policy", "CLOSE_PAGE") {
+		p.notes = append(p.notes, "row_buf_policy is not CLOSE_PAGE; the model closes the row after every access, so there are no row hits")
+	}
+	if differs("refresh_policy", "", "RANK_LEVEL_STAGGERED") && (p.ranks > 1 || differs("refresh_policy", "RANK_LEVEL_SIMULTANEOUS")) {
+		p.notes = append(p.notes, "refresh_policy is not followed; the model refreshes one whole rank at a time, for tRFC in every tREFI")
+	}
+	if f.flag("system", "enable_self_refresh", false) {
+		p.notes = append(p.notes, "enable_self_refresh is not followed; the part never sleeps, so no access waits for tXS")
+	}
+}

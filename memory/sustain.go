@@ -1,0 +1,133 @@
+package memory
+
+import (
+	"math"
+
+	"github.com/lcsim/lcsim/hwmodel"
+)
+
+// A Load is an endless supply of equal jobs.
+type Load struct {
+	Reads, Writes int
+	OneAddress    bool // all jobs are on one record; else addresses are random
+	Outstanding   int  // jobs in flight; 0 for the part's default
+	Overhead      hwmodel.Time
+}
+
+// Throughput is the rate that a part keeps up under a Load.
+type Throughput struct {
+	JobsPerSecond hwmodel.Frequency
+	// Binding names the limit that the load comes nearest to: "tFAW", "t32AW",
+	// "tRRD", "tCCD", "tRC", "data bus", "command bus", "issue rate",
+	// "outstanding" or "access time".
+	Binding string
+}
+
+// Performance holds the figures by which parts are compared.
+type Performance struct {
+	RandomReads     hwmodel.Frequency // with the queue kept full
+	Updates         hwmodel.Frequency // a read then a write, with the part's default jobs in flight
+	SingleBankReads hwmodel.Frequency // with the queue kept full
+	ReadLatency     hwmodel.Time      // on an idle part
+	Binding         string            // what limits RandomReads
+}
+
+// A demand is the time for which one job uses up one resource, in seconds.
+type demand struct {
+	name    string
+	seconds float64
+}
+
+// chainDemand is the limit that a job's own latency sets, by Little's law.
+func chainDemand(l Load, latency float64) demand {
+	if l.Outstanding == 1 || l.OneAddress && l.Writes > 0 {
+		return demand{"access time", latency}
+	}
+	return demand{"outstanding", latency / float64(l.Outstanding)}
+}
+
+// sustainAccesses is the length of a run. It spans dozens of refreshes.
+const sustainAccesses = 60_000
+
+// Sustain returns the mean rate at which p finishes jobs when each that ends
+// starts another. It runs the model, refresh included, on a fixed sequence of
+// addresses; for a flat part it is exact. Jobs with no access have an infinite rate.
+func Sustain(p Part, l Load) Throughput {
+	spec := p.Spec()
+	l.Reads, l.Writes, l.Overhead = max(l.Reads, 0), max(l.Writes, 0), max(l.Overhead, 0)
+	if l.Outstanding <= 0 {
+		l.Outstanding = max(spec.Outstanding, 1)
+	}
+	accesses := l.Reads + l.Writes
+	if accesses == 0 {
+		return Throughput{JobsPerSecond: hwmodel.Frequency(math.Inf(1))}
+	}
+	if spec.Kind == KindFlat {
+		perJob := float64(accesses) * float64(spec.Access+l.Overhead)
+		return Throughput{hwmodel.Frequency(float64(hwmodel.Second) / perJob), "access time"}
+	}
+	result := Throughput{JobsPerSecond: closedLoop(p.Open(l.Overhead), l, sustainAccesses/accesses)}
+	if model, ok := p.(interface{ demands(Load) []demand }); ok {
+		var most float64
+		for _, d := range model.demands(l) {
+			if d.seconds > most {
+				most, result.Binding = d.seconds, d.name
+			}
+		}
+	}
+	return result
+}
+
+// closedLoop times about the given number of jobs, after a warm-up. The rate
+// follows from their mean time in flight by Little's law, which, unlike a count
+// of finishes, does not depend on where in a burst of them the run stops.
+func closedLoop(d Device, l Load, jobs int) hwmodel.Frequency {
+	warmUp := 4 * l.Outstanding
+	jobs = max(jobs/l.Outstanding, 4) * l.Outstanding
+	ends := make(endHeap, l.Outstanding)
+	job := Job{Reads: l.Reads, Writes: l.Writes}
+	var timed, inFlight float64
+	for i := 0; i < warmUp+jobs && ends[0] <= hwmodel.MaxTime; i++ {
+		if i == warmUp {
+			timed, inFlight = 0, 0
+		}
+		if !l.OneAddress {
+			job.Address = mix(uint64(i) * golden)
+		}
+		end := d.Serve(ends[0], job)
+		timed++
+		inFlight += float64(end - ends[0])
+		ends.replaceFirst(end)
+	}
+	return hwmodel.Frequency(float64(l.Outstanding) * timed * float64(hwmodel.Second) / inFlight)
+}
+
+// endHeap holds the ends of the jobs in flight, the earliest first.
+type endHeap []hwmodel.Time
+
+func (h endHeap) replaceFirst(t hwmodel.Time) {
+	i := 0
+	for child := 1; child < len(h); child = 2*i + 1 {
+		if child+1 < len(h) && h[child+1] < h[child] {
+			child++
+		}
+		if t <= h[child] {
+			break
+		}
+		h[i], i = h[child], child
+	}
+	h[i] = t
+}
+
+// Measure runs p under the conditions in which cycle-level simulators were
+// measured for comparison.
+func Measure(p Part) Performance {
+	random := Sustain(p, Load{Reads: 1, Outstanding: MaxOutstanding})
+	return Performance{
+		RandomReads:     random.JobsPerSecond,
+		Updates:         Sustain(p, Load{Reads: 1, Writes: 1}).JobsPerSecond,
+		SingleBankReads: Sustain(p, Load{Reads: 1, OneAddress: true, Outstanding: MaxOutstanding}).JobsPerSecond,
+		ReadLatency:     p.Open(0).Serve(0, Job{Reads: 1}),
+		Binding:         random.Binding,
+	}
+}
