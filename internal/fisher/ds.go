@@ -1,0 +1,66 @@
+package fisher
+
+import "math"
+
+// DS is dual sampling: a flow is kept if its SYN is sampled, at rate PF; its
+// other packets are sampled at rate PP; and sequence numbers reveal every
+// packet up to the last one sampled. PP = 1 is flow sampling and PF = PP is
+// PS+SYN+SEQ.
+//
+// With q = 1 − PP and Tₖ = Σ q^(m−k)·θₘ over m > k, the bound per flow is
+//
+//	(θ₁(1−θ₁) + T₁/PP) / PF                   for k = 1,
+//	(θₖ(1−θₖ) + (q·θₖ + (1+q)·Tₖ)/PP) / PF    otherwise.
+type DS struct{ PF, PP float64 }
+
+// Bounds returns the bound per flow of every share, in O(W).
+func (m DS) Bounds(theta []float64) []Bound { return allBounds(m, theta) }
+
+// Bound returns the bound per flow of θₖ, in O(W).
+func (m DS) Bound(theta []float64, k int) Bound { return oneBound(m, theta, k) }
+
+func (m DS) valid() bool { return isRate(m.PF) && isRate(m.PP) }
+
+func (m DS) fill(theta []float64, first int, out []Bound) {
+	if !m.valid() {
+		return
+	}
+	q, pp, pf := widen(1-m.PP), widen(m.PP), widen(m.PF)
+	var tail wide
+	for k := len(theta); k >= first; k-- {
+		share := widen(theta[k-1])
+		next := q.mul(share.add(tail))
+		if k-first < len(out) {
+			blur := tail
+			if k > 1 {
+				blur = blur.add(next)
+			}
+			flows := share.mul(widen(complement(theta, k)))
+			out[k-first] = boundOf(flows.add(blur.div(pp)).div(pf).float())
+		}
+		tail = next
+	}
+}
+
+// Column returns the probabilities that a flow of k packets is observed with
+// j = 0..k, or nil if k < 1 or a rate is out of range.
+func (m DS) Column(k int) []float64 {
+	if k < 1 || !m.valid() {
+		return nil
+	}
+	b := make([]float64, k+1)
+	b[0] = 1 - m.PF
+	b[1] = m.PF * missed(m.PP, k-1)
+	for j := 2; j <= k; j++ {
+		b[j] = m.PF * m.PP * missed(m.PP, k-j)
+	}
+	return b
+}
+
+// missed is (1−p)ⁿ, the probability that none of n packets is sampled.
+func missed(p float64, n int) float64 {
+	if n == 0 {
+		return 1
+	}
+	return math.Exp(float64(n) * math.Log1p(-p))
+}
