@@ -13,7 +13,7 @@ const (
 	barPitch      vg.Length = 26
 	barThickness  vg.Length = 16
 	barLabelWidth vg.Length = 170
-	barAxisHeight vg.Length = 44
+	barAxisHeight vg.Length = 48
 )
 
 // addBars adds the bars, each with its value in figures, and returns the

@@ -118,7 +118,7 @@ func newPlot(typo typography) *plot.Plot {
 		a.Tick.LineStyle, a.Tick.Length = a.LineStyle, 5
 		a.Tick.Marker = plot.ConstantTicks(nil)
 		a.Label.TextStyle = typo.style(12, ink, draw.XCenter, draw.YBottom)
-		a.Label.Padding = 6
+		a.Label.Padding = 10
 	}
 	p.X.Tick.Label = typo.style(11, muted, draw.XCenter, draw.YTop)
 	p.Y.Tick.Label = typo.style(11, muted, draw.XRight, draw.YCenter)

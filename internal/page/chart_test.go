@@ -164,8 +164,9 @@ func TestThinningKeepsExtremes(t *testing.T) {
 	slices.Reverse(backwards)
 	for _, thinned := range [][]Point{thinLine(points), thinLine(backwards), thinSymbols(points, maxSymbols)} {
 		assert.LessOrEqual(t, len(thinned), 1000)
-		assert.Subset(t, thinned, []Point{points[0], points[1234], points[7777]})
+		assert.Subset(t, thinned, []Point{points[1234], points[7777]})
 	}
+	assert.Subset(t, thinLine(points), []Point{points[0], points[9999]})
 	for style := Line; style <= Area; style++ {
 		assert.Less(t, drawn(t, Chart{Series: []Series{{Style: style, Points: points}}}).bytes, 100_000)
 	}

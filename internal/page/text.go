@@ -43,7 +43,7 @@ func (t typography) Draw(_ vg.Canvas, s string, style text.Style, at vg.Point) {
 	// This puts the middle of a digit in the middle of the line's box.
 	baseline := style.Font.Size * vg.Length(style.YAlign+0.15)
 	if style.YAlign == text.YTop {
-		baseline -= 2 // clear of a tick mark above
+		baseline -= 3 // clear of a tick mark above
 	}
 	if style.Rotation == 0 {
 		at.Y += baseline

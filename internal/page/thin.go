@@ -2,6 +2,7 @@ package page
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 )
 
@@ -62,6 +63,11 @@ func thinSymbols(points []Point, limit int) []Point {
 		return min(pt.X, pt.Y) < -slack || max(pt.X, pt.Y) > 1+slack
 	})
 	kept := inside
+	if len(inside) > limit {
+		// Sorted points would all be taken from one edge of their cells, and
+		// show as stripes.
+		rand.New(rand.NewPCG(1, 1)).Shuffle(len(inside), func(i, j int) { inside[i], inside[j] = inside[j], inside[i] })
+	}
 	for cells := 256.0; len(kept) > limit; cells *= 0.8 {
 		kept = nil
 		taken := map[[2]int]bool{}
