@@ -17,7 +17,7 @@ type dramDevice struct {
 	limits         []activateLimit
 	bank           []bank
 	locks          locks
-	nearby         []clocks // scratch for barCrowding
+	nearby         []clocks // scratch for uncrowded
 	observe        func(booking)
 }
 
@@ -31,10 +31,12 @@ type bank struct {
 }
 
 type rank struct {
-	*calendar     // the channel's
-	index, block  int
-	firstActivate clocks // no activate fits between the present and this clock
-	refresh       span   // the one last looked up
+	*calendar    // the channel's
+	index, block int
+	floor        clocks // no activate is booked before this clock from now on
+	unevenUntil  clocks // from here on, only activates in slots are near
+	backlog      backlog
+	refresh      span // the one last looked up
 }
 
 // A booking is the commands of one access.
@@ -56,9 +58,14 @@ func (p *dram) Open(overhead hwmodel.Time) Device {
 	for i := range rules {
 		rules[i] = p.rules(i/p.groups, i%p.groups)
 	}
+	slots := p.grid()
+	begin := func(pg *page) {
+		slots.draw(pg)
+		p.barRefresh(pg)
+	}
 	free := timeline{shortest: min(p.cycle(read), p.cycle(write))}
 	for range p.channels {
-		c := &calendar{lanes: p.rankBlock(p.ranks), begin: p.barRefresh}
+		c := &calendar{lanes: p.rankBlock(p.ranks), begin: begin}
 		for i := range p.ranks {
 			r := &rank{calendar: c, index: i, block: p.rankBlock(i)}
 			for b := range p.groups * p.banksPerGroup {
@@ -111,24 +118,34 @@ func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
 	b, s := &d.bank[index], &d.steps[o]
 	r, rules := b.rank, b.rules
 	r.past = (now - d.reach) >> pageShift
+	r.floor = max(r.floor, now)
+	var paced uint64
+	if d.ranks == 1 && r.backlog.besides(index) > now { // ranks share buses, which one rank's slots do not divide
+		paced = ^paced
+		r.skipFullPages()
+	}
+	b.forget(r.floor)
 
-	// Skip once, for all later requests, the clocks that the rank has filled.
-	full := r.block + noActivateLane
-	r.firstActivate = r.firstFree(max(r.firstActivate, now+controllerDelay), &[3]int{rules.activateLanes[0], full, full})
-	b.forget(r.firstActivate)
-
-	var activate, column, idle clocks
-	for t, gap := max(ready+controllerDelay, r.firstActivate), b.head; ; {
+	for t, gap := max(ready+d.toActivate(), r.floor), b.head; ; {
 		t, gap = b.fit(gap, t, s.cycle)
-		activate = r.firstFree(t, &rules.activateLanes)
-		column = r.firstFree(activate+s.toColumn, &rules.columnLanes[o])
-		idle = max(activate+s.cycle, column+s.toIdle)
+		activate := r.firstFree(t, &rules.activateLanes, offSlotLane, paced)
+		if gap < len(b.spans) && activate+s.cycle > b.spans[gap].from {
+			t = activate
+			continue
+		}
+		if paced == 0 || activate < r.unevenUntil { // slots alone keep the limits
+			if t = d.uncrowded(r, activate); t > activate {
+				continue
+			}
+		}
+		column := r.firstFree(activate+s.toColumn, &rules.columnLanes[o], onSlotLane, paced)
+		idle := max(activate+s.cycle, column+s.toIdle)
 		if activate >= r.refresh.until || activate < r.refresh.until-d.tREFI {
 			r.refresh = d.refresh(r.index, activate)
 		}
 		switch {
 		case gap < len(b.spans) && idle > b.spans[gap].from:
-			t = max(activate, b.spans[gap].until)
+			t = b.spans[gap].until
 		case idle > r.refresh.from:
 			t = r.refresh.until
 		case d.oneCommand && column != activate:
@@ -137,8 +154,11 @@ func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
 			b.book(gap, span{activate, idle})
 			r.stamp(rules.activate, activate)
 			r.stamp(rules.column[o], column)
-			for _, limit := range d.limits {
-				d.barCrowding(r, activate, limit)
+			if paced == 0 {
+				r.unevenUntil = max(r.unevenUntil, activate+d.reach)
+			}
+			if activate-ready > s.cycle {
+				r.backlog.add(index, activate)
 			}
 			if d.observe != nil {
 				d.observe(booking{index, o, activate, column, idle})
@@ -148,25 +168,39 @@ func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
 	}
 }
 
-// barCrowding bars the clocks on which one more activate would break the limit,
-// now that the rank has one at t. Wherever a full count of activates, from first
-// to last, fits in a window, it bars from last − window to first + window.
-func (d *dramDevice) barCrowding(r *rank, t clocks, limit activateLimit) {
-	near := d.nearby[:0]
-	within := span{t - limit.window + 1, t + limit.window}
-	for n := within.from >> pageShift; n<<pageShift < within.until; n++ {
-		for set := r.page(n)[r.block+activatedLane] & within.bits(n<<pageShift); set != 0; set &= set - 1 {
-			near = append(near, n<<pageShift+clocks(bits.TrailingZeros64(set)))
+// skipFullPages raises the floor past pages with no free slot, so that a long
+// queue is searched once and not by every request.
+func (r *rank) skipFullPages() {
+	for n := r.floor >> pageShift; ; n++ {
+		if p := r.page(n); ^(p[r.block+noActivateLane] | p[offSlotLane]) != 0 {
+			r.floor = max(r.floor, n<<pageShift)
+			return
 		}
 	}
-	d.nearby = near
-	barred := span{t, t}
-	for i := limit.count - 1; i < len(near); i++ {
-		if first, last := near[i-limit.count+1], near[i]; last-first < limit.window {
-			barred = span{min(barred.from, last-limit.window+1), max(barred.until, first+limit.window)}
+}
+
+// uncrowded returns t if an activate then would keep tFAW and t32AW, and else a
+// later clock before which none would. Wherever a full count of activates, from
+// first to last, fits in a window, another is barred from last − window to
+// first + window.
+func (d *dramDevice) uncrowded(r *rank, t clocks) clocks {
+	for _, limit := range d.limits {
+		near := d.nearby[:0]
+		within := span{t - limit.window + 1, t + limit.window}
+		for n := within.from >> pageShift; n<<pageShift < within.until; n++ {
+			for set := r.page(n)[r.block+activatedLane] & within.bits(n<<pageShift); set != 0; set &= set - 1 {
+				near = append(near, n<<pageShift+clocks(bits.TrailingZeros64(set)))
+			}
+		}
+		d.nearby = near
+		for i := len(near) - limit.count; i >= 0; i-- {
+			if first, last := near[i], near[i+limit.count-1]; last-first < limit.window {
+				r.bar(r.block+noActivateLane, span{last - limit.window + 1, first + limit.window})
+				return first + limit.window
+			}
 		}
 	}
-	r.bar(r.block+noActivateLane, barred)
+	return t
 }
 
 // mix is the finalizer of SplitMix64.

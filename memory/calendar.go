@@ -64,22 +64,17 @@ func toFront(head, link **page) *page {
 	return p
 }
 
-// firstFree returns the first clock from t on that none of three lanes bars.
-func (c *calendar) firstFree(t clocks, lanes *[3]int) clocks {
+// firstFree returns the first clock from t on that none of three lanes bars,
+// nor the pacing lane where paced has all its bits set.
+func (c *calendar) firstFree(t clocks, lanes *[3]int, pacing int, paced uint64) clocks {
 	before := uint64(1)<<(t&(pageClocks-1)) - 1
 	for n := t >> pageShift; ; n++ {
 		p := c.page(n)
-		if free := ^(p[lanes[0]] | p[lanes[1]] | p[lanes[2]] | before); free != 0 {
+		if free := ^(p[lanes[0]] | p[lanes[1]] | p[lanes[2]] | p[pacing]&paced | before); free != 0 {
 			return n<<pageShift + clocks(bits.TrailingZeros64(free))
 		}
 		before = 0
 	}
-}
-
-// window returns a lane's bits for the 64 clocks from t on.
-func (c *calendar) window(lane int, t clocks) uint64 {
-	n, shift := t>>pageShift, uint(t&(pageClocks-1))
-	return c.page(n)[lane]>>shift | c.page(n + 1)[lane]<<1<<(63-shift)
 }
 
 // bar sets a lane's bits throughout s.

@@ -19,7 +19,7 @@ func ddr3() *dram {
 		tCK: 1250 * hwmodel.Picosecond, burst: 4, cl: 11, cwl: 8,
 		tRCDRD: 11, tRCDWR: 11, tRAS: 28, tRP: 11, tRTP: 6, tWR: 12,
 		tRRDS: 5, tRRDL: 5, tFAW: 32, tCCDS: 4, tCCDL: 4, tWTRS: 6, tWTRL: 6,
-		tRFC: 208, tREFI: 6240,
+		turnaround: ddrTurnaround, tRFC: 208, tREFI: 6240,
 	}
 }
 
@@ -30,7 +30,7 @@ func ddr4x8() *dram {
 		tCK: 630 * hwmodel.Picosecond, burst: 4, cl: 22, cwl: 16,
 		tRCDRD: 22, tRCDWR: 22, tRAS: 52, tRP: 22, tRTP: 12, tWR: 24,
 		tRRDS: 4, tRRDL: 8, tFAW: 34, tCCDS: 4, tCCDL: 8, tWTRS: 4, tWTRL: 12,
-		tRFC: 560, tREFI: 12480,
+		turnaround: ddrTurnaround, tRFC: 560, tREFI: 12480,
 	}
 }
 
@@ -50,6 +50,6 @@ func hbm2() *dram {
 		tCK: 1000 * hwmodel.Picosecond, burst: 2, cl: 14, cwl: 4,
 		tRCDRD: 14, tRCDWR: 14, tRAS: 34, tRP: 14, tRTP: 6, tWR: 16,
 		tRRDS: 4, tRRDL: 6, tFAW: 30, tCCDS: 1, tCCDL: 2, tWTRS: 6, tWTRL: 8,
-		tRFC: 260, tREFI: 3900,
+		turnaround: ddrTurnaround, tRFC: 260, tREFI: 3900,
 	}
 }

@@ -16,8 +16,9 @@ type dram struct {
 
 	channels, ranks, groups, banksPerGroup int
 
-	rowBus     bool // activates have command pins of their own, as in HBM
-	oneCommand bool // the read or write is itself the activate, as in RLDRAM
+	rowBus       bool // activates have command pins of their own, as in HBM
+	oneCommand   bool // the read or write is itself the activate, as in RLDRAM
+	longCommands bool // a command takes two clocks, as in DDR5
 
 	tCK            hwmodel.Time
 	burst          clocks // on the data bus
@@ -28,7 +29,9 @@ type dram struct {
 	tRRDS, tRRDL   clocks
 	tFAW, t32AW    clocks
 	tCCDS, tCCDL   clocks
+	tCCDLWR        clocks // between writes within a group, if above tCCDL
 	tWTRS, tWTRL   clocks
+	turnaround     clocks // idle data bus between a read and a write
 	tRTRS          clocks
 	tRFC, tREFI    clocks
 }
@@ -41,16 +44,31 @@ const (
 	write
 )
 
-const (
-	// controllerDelay is the clock between the edge on which the controller takes
-	// a request and the first on which it can drive a command.
-	controllerDelay clocks = 1
-	// busTurnaround is the idle time that JEDEC's DDR3 and DDR4 put between read
-	// data and write data, for the postamble and preamble.
-	busTurnaround clocks = 2
-)
+// ddrTurnaround is the idle time that DDR3 and DDR4 put between read data and
+// write data, for the postamble and preamble.
+const ddrTurnaround clocks = 2
 
 func (p *dram) banks() int { return p.channels * p.ranks * p.groups * p.banksPerGroup }
+
+// commandClocks is the time for which a command holds its bus.
+func (p *dram) commandClocks() clocks {
+	if p.longCommands {
+		return 2
+	}
+	return 1
+}
+
+// commandBusUse is the time for which an access holds the busiest command bus.
+func (p *dram) commandBusUse() clocks {
+	if p.rowBus || p.oneCommand {
+		return p.commandClocks()
+	}
+	return 2 * p.commandClocks()
+}
+
+// toActivate is the least time from a request to the end of its activate. The
+// controller takes it on one edge and can drive a command from the next.
+func (p *dram) toActivate() clocks { return p.commandClocks() }
 
 // toColumn is the least time from an activate to its read or write command.
 func (p *dram) toColumn(o op) clocks {
@@ -89,7 +107,7 @@ func (p *dram) cycle(o op) clocks { return max(p.tRAS+p.tRP, p.toColumn(o)+p.toI
 
 // latency is the time that an access takes on an idle part.
 func (p *dram) latency(o op) hwmodel.Time {
-	return hwmodel.Time(controllerDelay+p.toColumn(o)+p.toDataEnd(o)) * p.tCK
+	return hwmodel.Time(p.toActivate()+p.toColumn(o)+p.toDataEnd(o)) * p.tCK
 }
 
 // A distance says what two banks of one channel share.
@@ -106,17 +124,20 @@ func (p *dram) columnGap(first, second op, d distance) clocks {
 	tCCD, tWTR := p.tCCDS, p.tWTRS
 	if d == sameGroup {
 		tCCD, tWTR = max(tCCD, p.tCCDL), max(tWTR, p.tWTRL)
+		if first == write && second == write {
+			tCCD = max(tCCD, p.tCCDLWR)
+		}
 	}
 	backToBack := p.toDataEnd(first) - p.toDataEnd(second) + p.burst // the bursts touch
 	switch {
 	case first == read && second == write && d == otherRank:
-		return max(backToBack+max(p.tRTRS, busTurnaround), 1)
+		return max(backToBack+max(p.tRTRS, p.turnaround), 1)
 	case d == otherRank:
 		return max(backToBack+p.tRTRS, 1)
 	case first == second:
 		return max(backToBack, tCCD)
-	case first == read:
-		return max(backToBack+max(p.tRTRS, busTurnaround), tCCD)
+	case first == read || p.oneCommand:
+		return max(backToBack+max(p.tRTRS, p.turnaround), tCCD)
 	}
 	return max(p.toDataEnd(write)+tWTR, tCCD)
 }
@@ -139,15 +160,11 @@ func (p *dram) demands(l Load) []demand {
 		home := (min(reads, 1)*float64(p.cycle(read)) + min(writes, 1)*float64(p.cycle(write))) * tCK
 		return []demand{{"tRC", home}, chainDemand(l, chain)}
 	}
-	commands := 2.0
-	if p.rowBus || p.oneCommand {
-		commands = 1
-	}
 	perChannel := (reads + writes) * tCK / float64(p.channels)
 	perRank := perChannel / float64(p.ranks)
 	return []demand{
 		{"data bus", perChannel * float64(p.burst)},
-		{"command bus", perChannel * commands},
+		{"command bus", perChannel * float64(p.commandBusUse())},
 		{"tRC", held / float64(p.banks())},
 		{"tRRD", perRank * max(float64(p.tRRDS), float64(p.tRRDL)/float64(p.groups))},
 		{"tCCD", perRank * max(float64(p.tCCDS), float64(p.tCCDL)/float64(p.groups))},

@@ -28,7 +28,7 @@ func ReadINI(name string, r io.Reader) (Part, error) {
 	if err != nil {
 		return nil, pathError(name, err)
 	}
-	p := &dram{name: name, source: "DRAMsim3 configuration " + name}
+	p := &dram{name: name, source: "DRAMsim3 configuration " + name, turnaround: ddrTurnaround}
 	family := readProtocol(f)
 	if err := f.err(); err != nil {
 		return nil, pathError(name, err)
@@ -164,8 +164,9 @@ func (p *dram) check() error {
 	if p.banks() > maxBanks {
 		return fmt.Errorf("%d banks in all; use fewer channels or ranks, to stay within %d", p.banks(), maxBanks)
 	}
-	// Each rank's refresh command may cost an access a clock twice over.
-	if least := p.tRFC + max(p.cycle(read), p.cycle(write)) + 2*clocks(p.ranks); p.tREFI < least {
+	// An access may have to wait for a slot, and for each rank's refresh command.
+	wait := p.round()/slotsPerRound + 2*clocks(p.ranks+1)
+	if least := p.tRFC + max(p.cycle(read), p.cycle(write)) + wait; p.tREFI < least {
 		return fmt.Errorf("tREFI = %d leaves no room for an access after tRFC = %d; it must be at least %d clocks", p.tREFI, p.tRFC, least)
 	}
 	return nil
@@ -182,6 +183,9 @@ func (p *dram) notePolicies(f *settings) {
 	}
 	if differs("refresh_policy", "", "RANK_LEVEL_STAGGERED") && (p.ranks > 1 || differs("refresh_policy", "RANK_LEVEL_SIMULTANEOUS")) {
 		p.notes = append(p.notes, "refresh_policy is not followed; the model refreshes one whole rank at a time, for tRFC in every tREFI")
+	}
+	if p.ranks > 1 {
+		p.notes = append(p.notes, fmt.Sprintf("channel_size gives %d ranks; the model does not group accesses by rank, so a controller that does will be faster", p.ranks))
 	}
 	if f.flag("system", "enable_self_refresh", false) {
 		p.notes = append(p.notes, "enable_self_refresh is not followed; the part never sleeps, so no access waits for tXS")

@@ -37,7 +37,7 @@ const defaultOutstanding = 32
 func (p sram) Spec() Spec {
 	depth := int(min((p.latency+p.issue-1)/p.issue, MaxOutstanding))
 	return Spec{
-		Name: p.name, Kind: KindPipelined, SRAM: true, Access: p.latency, Banks: 1,
+		Name: p.name, Kind: KindPipelined, SRAM: p.source != "", Access: p.latency, Banks: 1,
 		Outstanding: min(max(2*depth, defaultOutstanding), MaxOutstanding), // enough updates to fill the pipeline
 		Capacity:    p.capacity, Source: p.source, Notes: append([]string(nil), p.notes...),
 	}

@@ -1,10 +1,12 @@
 package memory
 
-// The lanes of a channel's calendar. After the two command buses, each rank has
-// a block of lanes, followed by a block for each of its bank groups.
+// The lanes of a channel's calendar. After the channel's own, each rank has a
+// block of lanes, followed by a block for each of its bank groups.
 const (
 	columnBusLane = iota
 	rowBusLane
+	offSlotLane // bars a paced activate
+	onSlotLane  // bars a paced read or write
 	firstBlockLane
 )
 
@@ -26,26 +28,31 @@ type groupRules struct {
 
 func (p *dram) rankBlock(rank int) int { return firstBlockLane + rank*(1+p.groups)*blockLanes }
 
+// activateBus returns the lane of the bus that carries activates and refreshes.
+func (p *dram) activateBus() int {
+	if p.rowBus {
+		return rowBusLane
+	}
+	return columnBusLane
+}
+
 // rules turns the timings into the rules of one bank group. Every gap applies
 // both ways, since a later job may book an earlier clock.
 func (p *dram) rules(rank, group int) groupRules {
 	inRank := p.rankBlock(rank)
 	inGroup := inRank + (1+group)*blockLanes
-	activateBus := columnBusLane
-	if p.rowBus {
-		activateBus = rowBusLane
-	}
+	activateBus, command := p.activateBus(), p.commandClocks()
 	r := groupRules{
 		activateLanes: [3]int{activateBus, inRank + noActivateLane, inGroup + noActivateLane},
 		activate: newStencil([]ban{
-			around(activateBus, 1, 1),
+			around(activateBus, command, command),
 			around(inRank+activatedLane, 1, 1),
 			around(inRank+noActivateLane, p.tRRDS, p.tRRDS),
 			around(inGroup+noActivateLane, p.tRRDL, p.tRRDL),
 		}),
 	}
 	for _, this := range []op{read, write} {
-		bans := []ban{around(columnBusLane, 1, 1)}
+		bans := []ban{around(columnBusLane, command, command)}
 		keep := func(block int, d distance) {
 			for _, that := range []op{read, write} {
 				bans = append(bans, around(block+int(that), p.columnGap(that, this, d), p.columnGap(this, that, d)))
@@ -77,14 +84,10 @@ func (p *dram) refresh(rank int, t clocks) span {
 func (p *dram) barRefresh(pg *page) {
 	origin := pg.number << pageShift
 	shortest := min(p.cycle(read), p.cycle(write))
-	bus := columnBusLane
-	if p.rowBus {
-		bus = rowBusLane
-	}
 	for rank := range p.ranks {
-		for r := p.refresh(rank, origin); r.from-shortest < origin+pageClocks; r = p.refresh(rank, r.until) {
+		for r := p.refresh(rank, origin-1); r.from-shortest < origin+pageClocks; r = p.refresh(rank, r.until) {
 			pg.lanes[p.rankBlock(rank)+noActivateLane] |= span{r.from - shortest + 1, r.until}.bits(origin)
-			pg.lanes[bus] |= span{r.from, r.from + 1}.bits(origin)
+			pg.lanes[p.activateBus()] |= span{r.from + 1 - p.commandClocks(), r.from + p.commandClocks()}.bits(origin)
 		}
 	}
 }
@@ -109,7 +112,7 @@ func (p *dram) activateLimits() []activateLimit {
 
 // reach bounds how far before its command any rule looks.
 func (p *dram) reach() clocks {
-	reach := max(p.tFAW, p.t32AW, p.tRRDS, p.tRRDL)
+	reach := max(p.tFAW, p.t32AW, p.tRRDS, p.tRRDL, p.commandClocks())
 	for _, d := range []distance{sameGroup, otherRank} {
 		for _, o := range []op{read, write} {
 			reach = max(reach, p.columnGap(o, read, d), p.columnGap(o, write, d))

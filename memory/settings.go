@@ -12,6 +12,7 @@ import (
 	"gopkg.in/ini.v1"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/textfile"
 )
 
 const maxFileSize = 1 << 20
@@ -25,6 +26,10 @@ type settings struct {
 }
 
 func loadSettings(r io.Reader) (*settings, error) {
+	r, err := textfile.Decode(r)
+	if err != nil {
+		return nil, err
+	}
 	text, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
 	if err != nil {
 		return nil, err

@@ -122,11 +122,14 @@ func (h endHeap) replaceFirst(t hwmodel.Time) {
 // Measure runs p under the conditions in which cycle-level simulators were
 // measured for comparison.
 func Measure(p Part) Performance {
-	random := Sustain(p, Load{Reads: 1, Outstanding: MaxOutstanding})
+	// A full queue is DRAMsim3's: 32 requests, and 8 more for each bank.
+	spec := p.Spec()
+	full := min(max(defaultOutstanding+8*spec.Banks, spec.Outstanding), MaxOutstanding)
+	random := Sustain(p, Load{Reads: 1, Outstanding: full})
 	return Performance{
 		RandomReads:     random.JobsPerSecond,
 		Updates:         Sustain(p, Load{Reads: 1, Writes: 1}).JobsPerSecond,
-		SingleBankReads: Sustain(p, Load{Reads: 1, OneAddress: true, Outstanding: MaxOutstanding}).JobsPerSecond,
+		SingleBankReads: Sustain(p, Load{Reads: 1, OneAddress: true, Outstanding: full}).JobsPerSecond,
 		ReadLatency:     p.Open(0).Serve(0, Job{Reads: 1}),
 		Binding:         random.Binding,
 	}
