@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/mixer"
 )
 
 // dramDevice books the commands of a closed-page DRAM. A timeline per bank keeps
@@ -28,6 +29,7 @@ type bank struct {
 	timeline
 	rank  *rank
 	rules *groupRules
+	floor [2]clocks // by op: searches have found no room before this clock
 }
 
 type rank struct {
@@ -65,11 +67,11 @@ func (p *dram) Open(overhead hwmodel.Time) Device {
 	}
 	free := timeline{shortest: min(p.cycle(read), p.cycle(write))}
 	for range p.channels {
-		c := &calendar{lanes: p.rankBlock(p.ranks), begin: begin}
+		c := newCalendar(p.rankBlock(p.ranks), begin)
 		for i := range p.ranks {
 			r := &rank{calendar: c, index: i, block: p.rankBlock(i)}
 			for b := range p.groups * p.banksPerGroup {
-				d.bank = append(d.bank, bank{free, r, &rules[i*p.groups+b/p.banksPerGroup]})
+				d.bank = append(d.bank, bank{timeline: free, rank: r, rules: &rules[i*p.groups+b/p.banksPerGroup]})
 			}
 		}
 	}
@@ -106,7 +108,7 @@ func (d *dramDevice) Watch(f func(bank int, from, until hwmodel.Time)) {
 // bankOf returns the bank of a job's i-th read, which is also that of its i-th write.
 func (d *dramDevice) bankOf(address uint64, i int) int {
 	if i > 0 {
-		address = mix(address + uint64(i)*golden)
+		address = mixer.Mix(address + uint64(i)*golden)
 	}
 	bank, _ := bits.Mul64(address*golden, uint64(len(d.bank)))
 	return int(bank)
@@ -126,7 +128,10 @@ func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
 	}
 	b.forget(r.floor)
 
-	for t, gap := max(ready+d.toActivate(), r.floor), b.head; ; {
+	// Try the earliest activate that the bank and rank allow, and move on past
+	// whatever the access then runs into.
+	start := max(ready+d.toActivate(), r.floor, b.floor[o])
+	for t, gap := start, b.after(start); ; {
 		t, gap = b.fit(gap, t, s.cycle)
 		activate := r.firstFree(t, &rules.activateLanes, offSlotLane, paced)
 		if gap < len(b.spans) && activate+s.cycle > b.spans[gap].from {
@@ -151,6 +156,9 @@ func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
 		case d.oneCommand && column != activate:
 			t = column
 		default:
+			if ready == now { // the search began at the floor
+				b.floor[o] = activate
+			}
 			b.book(gap, span{activate, idle})
 			r.stamp(rules.activate, activate)
 			r.stamp(rules.column[o], column)
@@ -201,11 +209,4 @@ func (d *dramDevice) uncrowded(r *rank, t clocks) clocks {
 		}
 	}
 	return t
-}
-
-// mix is the finalizer of SplitMix64.
-func mix(x uint64) uint64 {
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
 }

@@ -1,21 +1,23 @@
 package memory
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // A calendar holds one bit per clock in each of several lanes. A set bit bars
 // some command from that clock. Only the pages that bookings touch exist, so
 // neither idle time nor a booking far ahead costs anything.
 type calendar struct {
-	pages [calendarSlots]*page // chains, by page number
+	pages [256]page // chains, by the low byte of the page number
 	lanes int
 	past  int64       // pages before this one may be reused
 	begin func(*page) // sets the bits that a fresh page starts with
 }
 
 const (
-	pageShift     = 6
-	pageClocks    = 1 << pageShift
-	calendarSlots = 256
+	pageShift  = 6
+	pageClocks = 1 << pageShift
 )
 
 // A page is 64 clocks of every lane.
@@ -25,43 +27,48 @@ type page struct {
 	next   *page
 }
 
+func newCalendar(lanes int, begin func(*page)) *calendar {
+	c := &calendar{lanes: lanes, begin: begin}
+	for i := range c.pages {
+		c.pages[i].number = math.MinInt64
+	}
+	return c
+}
+
 // page returns the lanes of page n.
 func (c *calendar) page(n int64) []uint64 {
-	if p := c.pages[n&(calendarSlots-1)]; p != nil && p.number == n {
-		return p.lanes
+	if c.pages[uint8(n)].number != n {
+		c.turn(n)
 	}
-	return c.turn(n)
+	return c.pages[uint8(n)].lanes
 }
 
-// turn finds page n further down its chain, or starts it.
-func (c *calendar) turn(n int64) []uint64 {
-	head := &c.pages[n&(calendarSlots-1)]
-	var spare **page
-	for link := head; *link != nil; link = &(*link).next {
-		if (*link).number == n {
-			return toFront(head, link).lanes
-		}
-		if spare == nil && (*link).number < c.past {
-			spare = link
+// turn brings page n to the head of its chain, starting it if need be.
+func (c *calendar) turn(n int64) {
+	head := &c.pages[uint8(n)]
+	var found *page
+	for p := head; p != nil && (found == nil || found.number != n); p = p.next {
+		if p.number == n || found == nil && p.number < c.past {
+			found = p
 		}
 	}
-	if spare == nil {
-		*head = &page{lanes: make([]uint64, c.lanes), next: *head}
-		spare = head
+	if found == nil {
+		found = &page{number: math.MinInt64, next: head.next}
+		head.next = found
 	}
-	p := toFront(head, spare)
-	p.number = n
-	clear(p.lanes)
-	c.begin(p)
-	return p.lanes
-}
-
-func toFront(head, link **page) *page {
-	p := *link
-	if link != head {
-		*link, p.next, *head = p.next, *head, p
+	if found != head {
+		head.number, found.number = found.number, head.number
+		head.lanes, found.lanes = found.lanes, head.lanes
 	}
-	return p
+	if head.number == n {
+		return
+	}
+	if head.lanes == nil {
+		head.lanes = make([]uint64, c.lanes)
+	}
+	head.number = n
+	clear(head.lanes)
+	c.begin(head)
 }
 
 // firstFree returns the first clock from t on that none of three lanes bars,
@@ -137,9 +144,12 @@ func (c *calendar) stamp(s stencil, t clocks) {
 		from := t + s[i].offset
 		n, shift := from>>pageShift, uint(from&(pageClocks-1))
 		first, second := c.page(n), c.page(n+1)
+		second = second[:len(first)]
+		inFirst := ^uint64(0) << shift
 		for _, m := range s[i].marks {
-			first[m.lane] |= m.bits << shift
-			second[m.lane] |= m.bits >> 1 >> (63 - shift)
+			turned := bits.RotateLeft64(m.bits, int(shift))
+			first[m.lane] |= turned & inFirst
+			second[m.lane] |= turned &^ inFirst
 		}
 	}
 }

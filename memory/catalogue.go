@@ -9,7 +9,7 @@ const (
 
 // Catalogue returns the named parts.
 func Catalogue() []Part {
-	return []Part{ddr3(), ddr4x8(), ddr4x16(), hbm2()}
+	return []Part{ddr3(), ddr4x8(), ddr4x16(), ddr5(), hbm2(), rldram3(), qdr2plus(), qdr4()}
 }
 
 func ddr3() *dram {
@@ -42,6 +42,20 @@ func ddr4x16() *dram {
 	return p
 }
 
+func ddr5() *dram {
+	return &dram{
+		name: "ddr5-4800", source: "Ramulator 2.1, python/ramulator/dram/ddr5.py: DDR5_4800AN, DDR5_16Gb_x8",
+		notes:    []string{"one 32-bit channel of a module's two, with all-bank refresh"},
+		capacity: 8 * gibibyte, channels: 1, ranks: 1, groups: 8, banksPerGroup: 4, longCommands: true,
+		tCK: 416 * hwmodel.Picosecond, burst: 8, cl: 34, cwl: 32,
+		tRCDRD: 34, tRCDWR: 34, tRAS: 77, tRP: 34, tRTP: 18, tWR: 72,
+		tRRDS: 8, tRRDL: 12, tFAW: 49, tCCDS: 8, tCCDL: 12, tCCDLWR: 48, tWTRS: 6, tWTRL: 24,
+		turnaround: 4, tRFC: 710, tREFI: 9375,
+	}
+}
+
+// hbm2 takes the file's tRTP_L for tRTP. DRAMsim3 ignores that key and uses its
+// default of 5.
 func hbm2() *dram {
 	return &dram{
 		name: "hbm2", source: "DRAMsim3, configs/HBM2_8Gb_x128.ini", validated: true,
@@ -51,5 +65,48 @@ func hbm2() *dram {
 		tRCDRD: 14, tRCDWR: 14, tRAS: 34, tRP: 14, tRTP: 6, tWR: 16,
 		tRRDS: 4, tRRDL: 6, tFAW: 30, tCCDS: 1, tCCDL: 2, tWTRS: 6, tWTRL: 8,
 		turnaround: ddrTurnaround, tRFC: 260, tREFI: 3900,
+	}
+}
+
+// rldram3 is the MT44K16M36-093E in bursts of 4. It has no separate precharge,
+// so tRAS stands for the whole tRC of 8 ns. Its 128K refreshes in 64 ms are one
+// for each of 16 banks every 7.8 µs; sent on consecutive clocks, they are over
+// tRC after the last.
+func rldram3() *dram {
+	const banks, tRC = 16, 9
+	return &dram{
+		name: "rldram3", source: "Micron, 576Mb x18, x36 RLDRAM 3 data sheet, Rev. L: MT44K16M36-093E",
+		notes: []string{
+			"the read latency of 16 clocks and write latency of 17 are assumptions, not from the source",
+			"assumes that all banks are refreshed together; the part can also refresh one while the others work",
+		},
+		capacity: 72 * mebibyte, channels: 1, ranks: 1, groups: 1, banksPerGroup: banks, oneCommand: true,
+		tCK: 938 * hwmodel.Picosecond, burst: 2, cl: 16, cwl: 17, tRAS: tRC,
+		turnaround: 1, tRFC: banks - 1 + tRC, tREFI: 8328,
+	}
+}
+
+// qdr2plus runs at 400 MHz. A burst of 4 holds a port for 2 clocks, after one
+// clock in the controller and a read latency of 2.5.
+func qdr2plus() sram {
+	const tCK = 2500 * hwmodel.Picosecond
+	return sram{
+		name: "qdr2plus", source: "Cypress, CY7C1565V18 72-Mbit QDR-II+ data sheet, 001-05384",
+		notes:    []string{"assumes that a write takes as long as a read"},
+		capacity: 9 * mebibyte, ports: splitPorts, latency: tCK + 5*tCK/2 + 2*tCK, issue: 2 * tCK,
+	}
+}
+
+// qdr4 runs at 667 MHz. A burst of 2 holds a port for 1 clock, after one clock
+// in the controller and a read latency of 5.
+func qdr4() sram {
+	const tCK = 1500 * hwmodel.Picosecond
+	return sram{
+		name: "qdr4", source: "Cypress, CY7C4141KV13 144-Mbit QDR-IV HP data sheet, 001-79343 Rev. *Q",
+		notes: []string{
+			"assumes that one port only reads and the other only writes, so neither turns around; with both reading, the part reads twice as fast",
+			"assumes that a write takes as long as a read",
+		},
+		capacity: 18 * mebibyte, ports: splitPorts, latency: tCK + 5*tCK + tCK, issue: tCK,
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/mixer"
 )
 
 // A Load is an endless supply of equal jobs.
@@ -92,7 +93,7 @@ func closedLoop(d Device, l Load, jobs int) hwmodel.Frequency {
 			timed, inFlight = 0, 0
 		}
 		if !l.OneAddress {
-			job.Address = mix(uint64(i) * golden)
+			job.Address = mixer.Mix(uint64(i) * golden)
 		}
 		end := d.Serve(ends[0], job)
 		timed++
@@ -108,8 +109,8 @@ type endHeap []hwmodel.Time
 func (h endHeap) replaceFirst(t hwmodel.Time) {
 	i := 0
 	for child := 1; child < len(h); child = 2*i + 1 {
-		if child+1 < len(h) && h[child+1] < h[child] {
-			child++
+		if child+1 < len(h) {
+			child += int(uint64(h[child+1]-h[child]) >> 63) // the earlier, without a branch to mispredict
 		}
 		if t <= h[child] {
 			break

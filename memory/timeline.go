@@ -18,6 +18,15 @@ func (l *timeline) forget(now int64) {
 	}
 }
 
+// after returns the index of the first span that ends after t.
+func (l *timeline) after(t int64) int {
+	i := len(l.spans)
+	for i > l.head && l.spans[i-1].until > t {
+		i--
+	}
+	return i
+}
+
 // fit returns the earliest start, from t on, of a gap of the given length, and
 // the index of the span that follows the gap. The search begins at index i.
 func (l *timeline) fit(i int, t, length int64) (int64, int) {
