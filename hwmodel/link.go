@@ -1,0 +1,92 @@
+package hwmodel
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Framing says what a link adds to each IP packet.
+type Framing string
+
+// The framings.
+const (
+	// NoFraming adds nothing, as in Tune and Veitch's examples.
+	NoFraming Framing = "none"
+	// POS is packet over SONET: a flag, a PPP/HDLC header and a 32-bit check
+	// sequence, 9 bytes in all.
+	POS Framing = "pos"
+	// Ethernet adds 18 bytes of header and check sequence, pads to the smallest
+	// frame, and spends 20 bytes on preamble and gap.
+	Ethernet Framing = "ethernet"
+)
+
+// A Link is the wire that feeds a card.
+type Link struct {
+	Name      string
+	Rate      BitRate // C; for POS, the SONET payload rate
+	Framing   Framing
+	MinPacket Bytes       // P: the smallest IP packet or, on Ethernet, the smallest frame
+	Load      Probability // the share of Rate in use; packets are spaced evenly
+}
+
+// Validate reports a link that cannot be simulated.
+func (l Link) Validate() error {
+	switch {
+	case l.Framing != NoFraming && l.Framing != POS && l.Framing != Ethernet:
+		return fmt.Errorf("unknown framing %q", l.Framing)
+	case !(l.Load > 0 && l.Load <= 1):
+		return errors.New("the link's load must be above 0 and at most 1")
+	case l.usedRate() < 1000 || l.Rate > 100_000*Gbps:
+		return errors.New("the link must carry between 1kbps and 100Tbps")
+	case l.MinPacket < 20 || l.MinPacket > 65535:
+		return errors.New("the smallest packet must have 20 to 65535 bytes")
+	}
+	return nil
+}
+
+func (l Link) usedRate() int64 { return int64(math.Round(float64(l.Rate) * float64(l.Load))) }
+
+const ethernetHeader, ethernetGap, posOverhead = 18, 20, 9
+
+// SmallestIP is the IP length of the link's smallest packet.
+func (l Link) SmallestIP() Bytes {
+	if l.Framing == Ethernet {
+		return l.MinPacket - ethernetHeader
+	}
+	return l.MinPacket
+}
+
+// wireBits is what an IP packet of the given length takes on the wire. No
+// packet counts as smaller than the smallest.
+func (l Link) wireBits(ip Bytes) int64 {
+	ip = max(ip, l.SmallestIP())
+	switch l.Framing {
+	case POS:
+		ip += posOverhead
+	case Ethernet:
+		ip += ethernetHeader + ethernetGap
+	}
+	return 8 * int64(ip)
+}
+
+// Slot is the time between back-to-back smallest packets, P/C, rounded down to
+// a picosecond. Slots and SlotNanoseconds do not round.
+func (l Link) Slot() Time {
+	p := l.Pacer()
+	p.Send(0, 1)
+	return p.Now()
+}
+
+// SlotNanoseconds is the slot in nanoseconds.
+func (l Link) SlotNanoseconds() float64 { return float64(l.wireBits(0)) * 1e9 / float64(l.usedRate()) }
+
+// Slots is how many slots fit in t, τC/P.
+func (l Link) Slots(t Time) float64 {
+	return float64(t) * float64(l.usedRate()) / (float64(l.wireBits(0)) * float64(Second))
+}
+
+// Cycles is the slot in cycles of the given clock.
+func (l Link) Cycles(clock Frequency) float64 {
+	return float64(l.wireBits(0)) * float64(clock) / float64(l.usedRate())
+}

@@ -1,0 +1,65 @@
+package hwmodel
+
+import "math/bits"
+
+// A Pacer turns a link's running bit count into arrival times. It carries the
+// fraction of a picosecond from packet to packet.
+type Pacer struct {
+	link Link
+	now  Time
+	// Sending a bit takes perBit/divisor picoseconds, and now is short of the
+	// true time by carry/divisor.
+	perBit, divisor, carry uint64
+	// A slot is slot + slotCarry/divisor picoseconds.
+	slot      Time
+	slotCarry uint64
+}
+
+// Pacer returns a Pacer for a valid link, at time 0.
+func (l Link) Pacer() Pacer {
+	rate := uint64(max(l.usedRate(), 1))
+	common, rest := uint64(Second), rate
+	for rest != 0 {
+		common, rest = rest, common%rest
+	}
+	p := Pacer{link: l, perBit: uint64(Second) / common, divisor: rate / common}
+	span := uint64(l.wireBits(0)) * p.perBit
+	p.slot, p.slotCarry = Time(span/p.divisor), span%p.divisor
+	return p
+}
+
+// Now is when the next packet can arrive.
+func (p *Pacer) Now() Time { return p.now }
+
+// After is when a packet arrives behind n smallest ones sent from Now, for n up
+// to 65,536.
+func (p *Pacer) After(n int) Time {
+	t := p.now + Time(n)*p.slot
+	if p.slotCarry != 0 {
+		t += Time((p.carry + uint64(n)*p.slotCarry) / p.divisor)
+	}
+	return t
+}
+
+// Send advances over n IP packets of the given length; 0 means the smallest.
+// Now stops just past MaxTime.
+func (p *Pacer) Send(ip Bytes, n int) {
+	hi, lo := bits.Mul64(uint64(p.link.wireBits(ip))*uint64(n), p.perBit)
+	lo, c := bits.Add64(lo, p.carry, 0)
+	span := uint64(MaxTime) + 1
+	switch hi += c; {
+	case hi == 0 && p.divisor == 1:
+		span = min(span, lo)
+	case hi < p.divisor:
+		lo, p.carry = bits.Div64(hi, lo, p.divisor)
+		span = min(span, lo)
+	}
+	p.now = min(p.now+Time(span), MaxTime+1)
+}
+
+// Wait leaves the link idle until t, if that is later than Now.
+func (p *Pacer) Wait(t Time) {
+	if t > p.now {
+		p.now, p.carry = t, 0
+	}
+}

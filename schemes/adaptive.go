@@ -1,0 +1,150 @@
+package schemes
+
+import (
+	"errors"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// A counting is how an adaptive scheme carries its counts across a fall in rate.
+type counting interface {
+	// opened readies a new record, whose first packet was just sampled.
+	opened(s slot)
+	// lower moves a record from one rate to the next, and reports whether it stays.
+	lower(s slot, from, to hwmodel.Probability) bool
+	// closing comes before the records of an interval are weighed.
+	closing()
+	weights(s slot) Record
+}
+
+// adaptiveScheme declares one of Cohen et al.'s discretized schemes. One that
+// holds counts every processed packet of a cached flow, as SH does; the others
+// count sampled packets, as NetFlow does.
+func adaptiveScheme(s Scheme, holds bool, newCounting func(*adaptive) counting) *Scheme {
+	s.Params = append(s.Params, PStart, Mu, Headroom)
+	s.Adaptive, s.FilledBy, s.admits = true, PStart, admitsByPacket(PStart)
+	s.RecordBytes = recordBytes
+	if s.Steps {
+		s.RecordBytes, s.RecordsIn = stepRecord, Counters
+	}
+	s.Paths = []Path{{Name: "packets", Gate: PStart, Sampled: s.RecordsIn.work(update)}}
+	if holds {
+		s.Paths = holdPaths(s.RecordsIn, s.Uses(PBase))
+	}
+	s.gaps = func(p Params) Gaps {
+		if !holds {
+			return Gaps{Flows: illBehaved, Sizes: illBehaved}
+		}
+		gaps := hybridGaps(p)
+		if !s.Steps {
+			gaps.Bytes = "it would have to store the length of every counted packet"
+		}
+		return gaps
+	}
+	s.start = func(env Env) Executor {
+		if env.PBase == 0 {
+			env.PBase = 1
+		}
+		e := &adaptive{holds: holds, noSizes: s.gaps(env.Params).Sizes}
+		e.capacity = max(1, env.Records-int(float64(env.Headroom)*float64(env.Records)+0.999999))
+		e.counting = newCounting(e)
+		e.table = newTable(env, s.RecordsIn, e.counting.weights)
+		e.restart()
+		return e
+	}
+	return &s
+}
+
+// adaptive keeps a cache of flows, and multiplies its rate by μ whenever one
+// more would pass the cache's capacity.
+type adaptive struct {
+	table
+	counting counting
+	holds    bool
+	noSizes  string // why there is no estimate of the distribution
+	capacity int    // Tmax less the headroom
+
+	rate       hwmodel.Probability // on the stream sampled at pbase
+	base       sampler             // picks the packets that are processed
+	opens      sampler             // picks, among those of uncached flows, the ones that open a record
+	offered    int64               // packets on the link in this interval, w(F)
+	stepWrites int                 // step counts moved by the sweep under way
+}
+
+func (e *adaptive) restart() {
+	e.rate, e.offered = e.PStart/e.PBase, 0
+	e.base, e.opens = newSampler(e.rng, e.rate), newSampler(e.rng, 1)
+	if e.holds {
+		e.base, e.opens = newSampler(e.rng, e.PBase), e.base
+	}
+}
+
+func (e *adaptive) Process(b *workloads.Batch) {
+	e.begin(b)
+	e.offered += int64(len(b.Flow))
+	for i := range e.base.picks(len(b.Flow)) {
+		switch s, write := e.holdLookup(b, i, &e.opens); {
+		case write && s > 0:
+			e.count(b, i, s)
+		case write:
+			e.cache(b, i)
+		}
+	}
+}
+
+// cache gives packet i's flow a record. The flow that overfills the cache waits
+// in a register, and takes its chance in the adaptation with the others.
+func (e *adaptive) cache(b *workloads.Batch, i int) {
+	flow, unswept := b.Flow[i], e.Port.Unswept(i)
+	if unswept > 0 && e.status.Occupied+unswept >= e.Records {
+		e.refuse(flow)
+		return
+	}
+	s := e.open(flow, b.Flows.Hash[flow])
+	e.status.Peak = max(e.status.Peak, min(e.status.Occupied, e.capacity)+unswept)
+	e.counting.opened(s)
+	e.count(b, i, s)
+	for e.status.Occupied > e.capacity {
+		e.adapt(i)
+	}
+}
+
+func (e *adaptive) adapt(i int) {
+	from, cached := e.rate, e.status.Occupied
+	e.rate, e.stepWrites = from*e.Mu, 0
+	if e.holds {
+		e.opens = newSampler(e.rng, e.rate)
+	} else {
+		e.base.setRate(e.rate)
+	}
+	for s := range e.records {
+		if e.records[s].live && !e.counting.lower(slot(s), from, e.rate) {
+			e.remove(slot(s))
+		}
+	}
+	e.Port.Adapt(i, Sweep{Records: cached, StepCounts: e.stepWrites, Evicted: cached - e.status.Occupied})
+}
+
+func (e *adaptive) Flush(at hwmodel.Time) {
+	e.status.Rate = e.rate * e.PBase
+	e.counting.closing()
+	e.table.Flush(at)
+	e.restart()
+}
+
+// addSizes notes that the j-th packet from a flow's end has weight w and the one
+// before it has weight before. A flow's packets are counted to its end, so w
+// estimates whether it has at least j packets, and w − before exactly j.
+func (e *adaptive) addSizes(j int64, w, before float64) { e.sizes.add(j, w-before) }
+
+func (e *adaptive) Estimate(flows int64, maxSize int, _ bool) ([]float64, error) {
+	if e.noSizes != "" {
+		return nil, errors.New(e.noSizes)
+	}
+	theta := make([]float64, maxSize)
+	for k := 1; k <= maxSize && k < len(e.sizes.counts); k++ {
+		theta[k-1] = e.sizes.counts[k] / float64(flows)
+	}
+	return theta, nil
+}

@@ -1,0 +1,141 @@
+package schemes
+
+import (
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/fisher"
+	"github.com/lcsim/lcsim/internal/invert"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// dualSampling is DS: a SYN opens a record with probability pf, and any other
+// packet is looked up with probability pp. Sequence numbers fill in the rest.
+func dualSampling() *Scheme {
+	s := synGated(PF, func(p Params) Params { return p })
+	s.Name, s.Summary = "ds", "Dual Sampling: SYNs at pf, other packets at pp, with sequence numbers"
+	s.Params = []Param{PF, PP, Seq}
+	return s
+}
+
+// synSamplingSeq is PS+SYN+SEQ, which is DS with pf = pp.
+func synSamplingSeq() *Scheme {
+	s := synGated(PP, func(p Params) Params { return p.With(PF, p.PP) })
+	s.Name, s.Summary = "ps-syn-seq", "packet sampling that keeps flows with a sampled SYN, with sequence numbers"
+	s.Params = []Param{PP, Seq}
+	return s
+}
+
+// synSampling is PS+SYN, which also does without sequence numbers.
+func synSampling() *Scheme {
+	s := synGated(PP, func(p Params) Params { return Params{PF: p.PP, PP: p.PP, Seq: SeqOff} })
+	s.Name, s.Summary = "ps-syn", "packet sampling that keeps flows with a sampled SYN"
+	s.Params, s.RecordBytes = []Param{PP}, recordBytes
+	return s
+}
+
+// synGated declares a scheme whose parameters asDS maps onto DS's.
+func synGated(synRate Param, asDS func(Params) Params) *Scheme {
+	rates := func(p Params) (pf, pp float64) {
+		p = asDS(p)
+		return float64(p.PF), float64(p.PP)
+	}
+	return &Scheme{
+		Sees: workloads.SYNFlows,
+		Paths: []Path{
+			{Name: "non-SYN packets of tracked flows", Gate: PP, Sampled: Work{Table: update}},
+			{Name: "SYN packets", Gate: synRate, Sampled: Work{Table: insert}},
+		},
+		RecordBytes: seqRecordBytes,
+		FilledBy:    synRate,
+		admits:      func(p Params, _ []float64) float64 { return float64(p.Rate(synRate)) },
+		processed: func(p Params, sizes workloads.Sizes) float64 {
+			pf, pp := rates(p)
+			return pp + (pf-pp)/sizes.Mean()
+		},
+		effective: func(p Params, sizes workloads.Sizes) float64 {
+			pf, pp := rates(p)
+			return pf * (pp + (1-pp)/sizes.Mean())
+		},
+		model: func(p Params, _ float64) fisher.Model {
+			pf, pp := rates(p)
+			if asDS(p).Seq == SeqOff {
+				return fisher.SynPS{PF: pf, PP: pp}
+			}
+			return fisher.DS{PF: pf, PP: pp}
+		},
+		start: func(env Env) Executor {
+			env.Params = asDS(env.Params)
+			e := &dual{spans: newSpans(env.Seq, env.PP == 1), top: max(env.PF, env.PP)}
+			e.table = newTable(env, Table, e.weights)
+			e.sampler = newSampler(e.rng, e.top)
+			return e
+		},
+	}
+}
+
+// dual samples at the higher of its two rates, top, and thins the kind of
+// packet that has the lower one.
+type dual struct {
+	table
+	sampler sampler
+	top     hwmodel.Probability
+	spans   spans
+}
+
+func (e *dual) Process(b *workloads.Batch) {
+	if e.begin(b) {
+		e.top, e.sampler = e.PP, newSampler(e.rng, e.PP)
+	}
+	for i := range e.sampler.picks(len(b.Flow)) {
+		syn, rate := b.SYN(i), e.PP
+		if syn {
+			rate = e.PF
+		}
+		if rate < e.top && e.rng.Float64()*float64(e.top) >= float64(rate) {
+			continue
+		}
+		e.synGatedPacket(b, i, syn, &e.spans)
+	}
+}
+
+// synGatedPacket handles a selected packet in a table that only a SYN enters.
+// A SYN is inserted with no lookup; another packet is looked up, and written
+// back if its flow is tracked.
+func (t *table) synGatedPacket(b *workloads.Batch, i int, syn bool, sp *spans) {
+	s, accesses := t.find(b, i), lookup
+	switch {
+	case syn:
+		accesses = insert
+	case s > 0:
+		accesses = update
+	}
+	if !t.admit(b, i, s, accesses) {
+		return
+	}
+	if syn {
+		s = t.hold(b, i, s)
+	}
+	if s > 0 {
+		sp.note(t, b, i, s)
+		t.count(b, i, s)
+	}
+}
+
+func (e *dual) weights(s slot) Record {
+	r, size := &e.records[s], e.spans.size(&e.table, s)
+	e.sizes.add(size, 1)
+	pf, pp := float64(e.PF), float64(e.PP)
+	packets := 1 + float64(size-1)/pp
+	if e.spans.mode != SeqOff && size > 1 { // only the packets after the last sample are unknown
+		packets = float64(size) + (1-pp)/pp
+	}
+	first := float64(r.firstBytes)
+	return Record{Packets: packets / pf, Bytes: (first + (r.bytes-first)/pp) / pf, Flows: 1 / pf}
+}
+
+func (e *dual) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {
+	observed := e.sizes.observed(flows, maxSize, tail)
+	if e.Seq == SeqOff && e.PP < 1 {
+		return invert.SynPS(observed, float64(e.PF), float64(e.PP))
+	}
+	return invert.DS(observed, float64(e.PP))
+}

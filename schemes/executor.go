@@ -1,0 +1,89 @@
+package schemes
+
+import (
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// An Executor holds one scheme's state during one run.
+type Executor interface {
+	// Process offers the scheme a batch of packets.
+	Process(b *workloads.Batch)
+	// Flush ends a measurement interval at the given trace time. It emits every
+	// record and clears the state.
+	Flush(at hwmodel.Time)
+	// Status returns the counts so far.
+	Status() Status
+	// Estimate returns θ̂ for sizes 1 to maxSize from the intervals flushed so
+	// far, which held the given number of visible flows. With tail, some were
+	// larger than maxSize.
+	Estimate(flows int64, maxSize int, tail bool) ([]float64, error)
+}
+
+// A Port is the card as an executor sees it. Packets are named by their
+// position in the batch being processed, and in increasing order.
+type Port interface {
+	// Admit offers the card packet i's work on the record or counter with the
+	// given hashed address. It reports false if the packet is lost.
+	Admit(i int, address uint64, work Work) bool
+	// Adapt charges the card for a rate adaptation that packet i set off.
+	Adapt(i int, sweep Sweep)
+	// Unswept is how many evicted records still take up room when packet i arrives.
+	Unswept(i int) int
+	// Emit hands over a finished record.
+	Emit(Record)
+}
+
+// A Sweep is the work of one rate adaptation.
+type Sweep struct {
+	Records    int // each is read and written
+	StepCounts int // each is written to the Table store
+	Evicted    int
+}
+
+// Env is what an executor is started with.
+type Env struct {
+	Params
+	Port Port
+	Seed uint64
+
+	Records     int // Tmax
+	Counters    int // A
+	CounterBits int
+	// Buckets of BucketSize records each make a lookup pay for collisions.
+	// With none, a lookup is one access.
+	Buckets, BucketSize int
+	// IdleTimeout, if set, ends a record that has been idle so long, or that
+	// sees a FIN or RST.
+	IdleTimeout hwmodel.Time
+}
+
+// A Record is a flow record with its adjusted weights. Summed over any set of
+// flows, the weights estimate that set's totals without bias. A weight that the
+// scheme's Gaps rule out is 0.
+type Record struct {
+	Flow    workloads.FlowID
+	End     hwmodel.Time // trace time
+	Counted int64        // packets that the card counted
+
+	Packets, Bytes, Flows float64
+	// Tight is the weight in packets by Cohen et al.'s §9, which uses the
+	// link's packet count; 0 where that estimator does not hold.
+	Tight float64
+}
+
+// Status is an executor's running counts.
+type Status struct {
+	Occupied, Peak int   // records, or counters above 0
+	Admitted       int64 // records opened
+	Refused        int64 // flows that a full table turned away
+	Saturated      int64 // counters that ended an interval at their largest value
+
+	// Packets estimates the packets in the flushed intervals, for a sketch;
+	// other schemes emit records.
+	Packets float64
+	// Rate is an adaptive scheme's sampling rate at the end of the last interval.
+	Rate hwmodel.Probability
+	// StepBytes is the most memory that step counts took.
+	StepBytes hwmodel.Bytes
+}

@@ -1,0 +1,115 @@
+package schemes
+
+import (
+	"math"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/fisher"
+	"github.com/lcsim/lcsim/internal/invert"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// guidedSampling is SGS: a flow's k-th packet is sampled with probability
+// 1/(1 + ε²·k^(2β−1)), with k read from a counter sketch. Its bound and its
+// estimator take k as known, as the paper's do, so the sketch's collisions show
+// up as error.
+func guidedSampling() *Scheme {
+	return &Scheme{
+		Name:        "sgs",
+		Summary:     "sketch-guided sampling: samples less as a sketch shows the flow growing",
+		Params:      []Param{PP, Beta},
+		Paths:       []Path{{Name: "first packets of flows", Always: Work{Counters: update}, Gate: PP, Sampled: Work{Table: update}}},
+		Relief:      "ps",
+		RecordBytes: recordBytes,
+		FilledBy:    PP,
+		Sketch:      true,
+		admits: func(p Params, theta []float64) float64 {
+			sampled, sum := 0.0, 0.0
+			for i, share := range theta {
+				sampled += (1 - sampled) * guidedRate(p, i+1)
+				sum += share * sampled
+			}
+			return sum
+		},
+		processed: func(p Params, sizes workloads.Sizes) float64 {
+			counted, sum := 0.0, 0.0
+			for i, share := range sizes.Shares {
+				counted += guidedRate(p, i+1)
+				sum += share * counted
+			}
+			return sum / sizes.Mean()
+		},
+		model: func(p Params, _ float64) fisher.Model { return fisher.SGS{Epsilon: p.Epsilon(), Beta: p.Beta} },
+		gaps:  func(Params) Gaps { return Gaps{Flows: illBehaved} },
+		start: func(env Env) Executor {
+			e := &guided{guide: newCounters(env)}
+			e.table = newTable(env, Table, e.weights)
+			for k := range e.rates {
+				e.rates[k] = guidedRate(env.Params, k+1)
+			}
+			return e
+		},
+	}
+}
+
+// guidedRate is the rate for a flow's k-th packet.
+func guidedRate(p Params, k int) float64 {
+	return 1 / (1 + (1/float64(p.PP)-1)*math.Pow(float64(k), 2*p.Beta-1))
+}
+
+type guided struct {
+	table
+	guide counters
+	rates [4096]float64 // by counter value
+	sums  []guidedSums  // by slot
+}
+
+// guidedSums weighs each sampled packet by the rate that it was sampled at.
+type guidedSums struct{ packets, bytes float64 }
+
+func (e *guided) Process(b *workloads.Batch) {
+	e.begin(b)
+	for i, flow := range b.Flow {
+		index := place(b.Flows.Hash[flow], len(e.guide.values))
+		rate := e.rates[0]
+		if seen := int(e.guide.values[index]); !b.Steady && seen < len(e.rates) {
+			rate = e.rates[seen]
+		} else if !b.Steady {
+			rate = guidedRate(e.Params, seen+1)
+		}
+		work, s := Work{Counters: update}, absent
+		sampled := e.rng.Float64() < rate
+		if sampled {
+			s = e.find(b, i)
+			work.Table = e.cost(b, i, s, update)
+		}
+		if !e.Port.Admit(i, address(b, i), work) {
+			continue
+		}
+		if e.guide.increment(index); !sampled {
+			continue
+		}
+		if s = e.hold(b, i, s); s > 0 {
+			sums := at(&e.sums, s)
+			sums.packets, sums.bytes = sums.packets+1/rate, sums.bytes+float64(b.Bytes(i))/rate
+			e.count(b, i, s)
+		}
+	}
+}
+
+func (e *guided) weights(s slot) Record {
+	e.sizes.add(int64(e.records[s].count), 1)
+	sums := e.sums[s]
+	e.sums[s] = guidedSums{}
+	return Record{Packets: sums.packets, Bytes: sums.bytes}
+}
+
+func (e *guided) Flush(at hwmodel.Time) {
+	e.table.Flush(at)
+	e.guide.flush()
+	e.status.Saturated = e.guide.status.Saturated
+}
+
+func (e *guided) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {
+	return invert.SGS(e.sizes.observed(flows, maxSize, tail), e.Epsilon(), e.Beta)
+}

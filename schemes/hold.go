@@ -1,0 +1,130 @@
+package schemes
+
+import (
+	"errors"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/fisher"
+	"github.com/lcsim/lcsim/internal/invert"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// sampleAndHold is SH: a packet opens a record with probability pp, and every
+// later packet of the flow is counted. So every packet is looked up.
+func sampleAndHold() *Scheme {
+	return &Scheme{
+		Name:        "sh",
+		Summary:     "sample and hold: a packet sampled at pp has the rest of its flow counted",
+		Params:      []Param{PP},
+		Paths:       holdPaths(Table, false),
+		Relief:      "hybrid-sh",
+		RecordBytes: recordBytes,
+		FilledBy:    PP,
+		admits:      admitsByPacket(PP),
+		processed: func(p Params, sizes workloads.Sizes) float64 {
+			held, counted, sum := 0.0, 0.0, 0.0
+			for _, share := range sizes.Shares {
+				held += (1 - held) * float64(p.PP)
+				counted += held
+				sum += share * counted
+			}
+			return sum / sizes.Mean()
+		},
+		model: func(p Params, _ float64) fisher.Model { return fisher.SH{P: float64(p.PP)} },
+		start: func(env Env) Executor {
+			env.PBase, env.PStart = 1, env.PP
+			return startHold(env)
+		},
+	}
+}
+
+// hybridSH applies SH to the packets sampled at pbase.
+func hybridSH() *Scheme {
+	return &Scheme{
+		Name:        "hybrid-sh",
+		Summary:     "sample and hold at pstart, on the packets sampled at pbase",
+		Params:      []Param{PBase, PStart},
+		Paths:       holdPaths(Table, true),
+		RecordBytes: recordBytes,
+		FilledBy:    PStart,
+		admits:      admitsByPacket(PStart),
+		gaps:        hybridGaps,
+		start:       startHold,
+	}
+}
+
+func holdPaths(store Store, hybrid bool) []Path {
+	const name = "packets of held flows"
+	if hybrid {
+		return []Path{{Name: name, Gate: PBase, Sampled: store.work(update)}}
+	}
+	return []Path{{Name: name, Always: store.work(update)}}
+}
+
+func hybridGaps(p Params) Gaps {
+	if p.PBase != 0 && p.PBase < 1 {
+		return Gaps{Flows: illBehaved, Sizes: illBehaved}
+	}
+	return Gaps{}
+}
+
+func startHold(env Env) Executor {
+	e := &hold{}
+	e.table = newTable(env, Table, e.weights)
+	e.base, e.opens = newSampler(e.rng, env.PBase), newSampler(e.rng, env.PStart/env.PBase)
+	return e
+}
+
+type hold struct {
+	table
+	base, opens sampler
+}
+
+func (e *hold) Process(b *workloads.Batch) {
+	e.begin(b)
+	for i := range e.base.picks(len(b.Flow)) {
+		if s, write := e.holdLookup(b, i, &e.opens); write {
+			if s = e.hold(b, i, s); s > 0 {
+				e.count(b, i, s)
+			}
+		}
+	}
+}
+
+// holdLookup looks packet i up. It reports whether the packet is to be counted:
+// it was not lost, and its flow is held or opens picked it.
+func (t *table) holdLookup(b *workloads.Batch, i int, opens *sampler) (s slot, write bool) {
+	s, accesses := t.find(b, i), lookup
+	if write = s > 0 || opens.pick(); write {
+		accesses = update
+	}
+	return s, t.admit(b, i, s, accesses) && write
+}
+
+// heldWeights lets the first counted packet stand for 1/rate packets of the
+// stream sampled at base, and each later one for itself.
+func heldWeights(r *record, base, rate hwmodel.Probability) Record {
+	unseen := float64(1/rate - 1)
+	out := Record{
+		Packets: (float64(r.count) + unseen) / float64(base),
+		Bytes:   (r.bytes + unseen*float64(r.firstBytes)) / float64(base),
+	}
+	if base == 1 {
+		if out.Flows = 1; r.count == 1 {
+			out.Flows += unseen
+		}
+	}
+	return out
+}
+
+func (e *hold) weights(s slot) Record {
+	e.sizes.add(int64(e.records[s].count), 1)
+	return heldWeights(&e.records[s], e.PBase, e.PStart/e.PBase)
+}
+
+func (e *hold) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {
+	if e.PBase < 1 {
+		return nil, errors.New(illBehaved)
+	}
+	return invert.SH(e.sizes.observed(flows, maxSize, tail), float64(e.PStart))
+}

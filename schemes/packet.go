@@ -1,0 +1,122 @@
+package schemes
+
+import (
+	"math"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/fisher"
+	"github.com/lcsim/lcsim/internal/invert"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// illBehaved is Cohen et al.'s verdict on inverting packet sampling.
+const illBehaved = "its estimator is ill-behaved under packet sampling"
+
+// packetSampling is PS, also known as sampled NetFlow: each packet is counted
+// with probability pp.
+func packetSampling() *Scheme {
+	s := packetSampled(workloads.AllFlows, func(Params) SeqMode { return SeqOff })
+	s.Name, s.Aliases, s.Summary = "ps", []string{"nf"}, "packet sampling at pp: sampled NetFlow"
+	s.Params, s.RecordBytes = []Param{PP}, recordBytes
+	return s
+}
+
+// packetSamplingSeq is PS+SEQ, which takes a TCP flow's size from the span of
+// its sampled sequence numbers.
+func packetSamplingSeq() *Scheme {
+	s := packetSampled(workloads.TCPFlows, func(p Params) SeqMode { return p.Seq })
+	s.Name, s.Summary = "ps-seq", "packet sampling at pp, with sequence numbers"
+	s.Params, s.RecordBytes = []Param{PP, Seq}, seqRecordBytes
+	return s
+}
+
+func packetSampled(sees workloads.Class, seq func(Params) SeqMode) *Scheme {
+	return &Scheme{
+		Sees:      sees,
+		Paths:     []Path{{Name: "packets", Gate: PP, Sampled: Work{Table: update}}},
+		FilledBy:  PP,
+		admits:    admitsByPacket(PP),
+		processed: rateOf(PP),
+		model: func(p Params, _ float64) fisher.Model {
+			if seq(p) == SeqOff {
+				return fisher.PS{P: float64(p.PP)}
+			}
+			return fisher.PSSeq{P: float64(p.PP)}
+		},
+		gaps: func(p Params) Gaps {
+			if seq(p) == SeqOff && p.PP < 1 {
+				return Gaps{Flows: illBehaved}
+			}
+			return Gaps{}
+		},
+		start: func(env Env) Executor {
+			e := &packets{spans: newSpans(seq(env.Params), env.PP == 1), tcpOnly: sees == workloads.TCPFlows}
+			e.table = newTable(env, Table, e.weights)
+			e.sampler = newSampler(e.rng, env.PP)
+			return e
+		},
+	}
+}
+
+// admitsByPacket is Σ θk·(1 − (1−p)^k): any sampled packet opens a record.
+func admitsByPacket(rate Param) func(Params, []float64) float64 {
+	return func(p Params, theta []float64) float64 {
+		sampled, sum := 0.0, 0.0
+		rate := float64(p.Rate(rate))
+		for _, share := range theta {
+			sampled += (1 - sampled) * rate
+			sum += share * sampled
+		}
+		return sum
+	}
+}
+
+type packets struct {
+	table
+	sampler sampler
+	spans   spans
+	tcpOnly bool
+}
+
+func (e *packets) Process(b *workloads.Batch) {
+	e.begin(b)
+	for i := range e.sampler.picks(len(b.Flow)) {
+		if e.tcpOnly && !b.Flows.TCP(b.Flow[i]) {
+			continue
+		}
+		if s := e.reach(b, i); s > 0 {
+			e.spans.note(&e.table, b, i, s)
+			e.count(b, i, s)
+		}
+	}
+}
+
+func (e *packets) weights(s slot) Record {
+	r, size, p := &e.records[s], e.spans.size(&e.table, s), float64(e.PP)
+	e.sizes.add(size, 1)
+	out := Record{Packets: float64(r.count) / p, Bytes: r.bytes / p}
+	if e.spans.mode != SeqOff || p == 1 {
+		// The column sums of the inverse sampling matrix.
+		out.Flows = [...]float64{1 / p, (2*p - 1) / (p * p), 1}[min(size, 3)-1]
+	}
+	return out
+}
+
+func (e *packets) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {
+	observed := e.sizes.observed(flows, maxSize, tail)
+	switch {
+	case e.PP == 1:
+		return invert.DS(observed, 1)
+	case e.spans.mode == SeqOff:
+		return invert.PS(observed, float64(e.PP))
+	}
+	return invert.PSSeq(observed, float64(e.PP))
+}
+
+// anyOf is the chance that at least one of n packets is sampled at a rate.
+func anyOf(n float64, rate hwmodel.Probability) float64 {
+	if n == 0 {
+		return 0
+	}
+	return -math.Expm1(n * math.Log1p(-float64(rate)))
+}

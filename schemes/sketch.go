@@ -1,0 +1,82 @@
+package schemes
+
+import (
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/fisher"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+func sketchGaps(Params) Gaps {
+	const why = "a sketch keeps no flow records"
+	return Gaps{Bytes: why, Flows: why}
+}
+
+// counterSketch is Sk: every packet increments the counter that its flow hashes to.
+func counterSketch() *Scheme {
+	return &Scheme{
+		Name:    "sk",
+		Summary: "counter sketch: every packet increments a hashed counter",
+		Paths:   []Path{{Name: "packets", Always: Work{Counters: update}}},
+		Relief:  "fss",
+		Sketch:  true,
+		model:   func(_ Params, alpha float64) fisher.Model { return fisher.Sketch{Load: alpha, Classes: 1} },
+		gaps:    sketchGaps,
+		start: func(env Env) Executor {
+			env.PF = 1
+			return startSketch(env)
+		},
+	}
+}
+
+// flowSampledSketch is FSS: Sk behind flow sampling. One hash does both jobs,
+// its high half selecting and its low half indexing.
+func flowSampledSketch() *Scheme {
+	return &Scheme{
+		Name:      "fss",
+		Summary:   "flow-sampled sketch: sk on the flows that a hash selects at pf",
+		Params:    []Param{PF},
+		Paths:     []Path{{Name: "packets of many flows", Gate: PF, Sampled: Work{Counters: update}}},
+		ByHash:    true,
+		Sketch:    true,
+		processed: rateOf(PF),
+		model: func(p Params, alpha float64) fisher.Model {
+			return fisher.Sketch{Load: float64(p.PF) * alpha, Classes: 1}
+		},
+		gaps:  sketchGaps,
+		start: startSketch,
+	}
+}
+
+// optimisedSketch is OFSS: FSS with pf held to α*/α, past which collisions
+// destroy more information than the extra flows bring.
+func optimisedSketch() *Scheme {
+	s := flowSampledSketch()
+	s.Name, s.Summary, s.BestLoad = "ofss", "fss with pf tuned to the best load per counter, α*", fisher.AlphaStar
+	return s
+}
+
+func startSketch(env Env) Executor {
+	return &sketch{counters: newCounters(env), port: env.Port, pf: env.PF, selector: newSelector(env.PF)}
+}
+
+type sketch struct {
+	counters
+	port     Port
+	pf       hwmodel.Probability
+	selector selector
+}
+
+func (e *sketch) Process(b *workloads.Batch) {
+	for _, i := range e.selector.picks(b) {
+		index := place(b.Flows.Hash[b.Flow[i]], len(e.values))
+		if e.port.Admit(int(i), counterAddress(index), Work{Counters: update}) {
+			e.increment(index)
+		}
+	}
+}
+
+func (e *sketch) Flush(hwmodel.Time) { e.status.Packets += e.flush() / float64(e.pf) }
+
+func (e *sketch) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {
+	return e.estimate(flows, maxSize, tail, e.pf, 1)
+}

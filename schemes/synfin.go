@@ -1,0 +1,69 @@
+package schemes
+
+import (
+	"github.com/lcsim/lcsim/internal/invert"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// synFin is PS+SYN+FIN+SEQ: a sampled SYN opens a record, every FIN is looked
+// up, and the two sequence numbers give the flow's size. A flow that never sends
+// a FIN counts as one packet.
+func synFin() *Scheme {
+	share := func(fins func(pf float64) float64) func(Params, workloads.Sizes) float64 {
+		return func(p Params, sizes workloads.Sizes) float64 {
+			return (float64(p.PF) + fins(float64(p.PF))*(1-sizes.Shares[0])) / sizes.Mean()
+		}
+	}
+	return &Scheme{
+		Name:    "syn-fin",
+		Summary: "SYNs at pf and every FIN, with sequence numbers",
+		Params:  []Param{PF, Seq},
+		Sees:    workloads.SYNFlows,
+		Paths: []Path{
+			{Name: "FIN packets of tracked flows", Always: Work{Table: update}},
+			{Name: "SYN packets", Gate: PF, Sampled: Work{Table: insert}},
+		},
+		Relief:      "ds",
+		RecordBytes: seqRecordBytes,
+		FilledBy:    PF,
+		needsSeq:    true,
+		admits:      admitsByFlow,
+		processed:   share(func(float64) float64 { return 1 }),
+		effective:   share(func(pf float64) float64 { return pf }),
+		model:       wholeFlowModel,
+		gaps:        func(Params) Gaps { return Gaps{Bytes: "it sees only the first and last packet of a flow"} },
+		start: func(env Env) Executor {
+			e := &endpoints{spans: newSpans(env.Seq, false)}
+			e.table = newTable(env, Table, e.weights)
+			e.syns = newSampler(e.rng, env.PF)
+			return e
+		},
+	}
+}
+
+type endpoints struct {
+	table
+	syns  sampler
+	spans spans
+}
+
+func (e *endpoints) Process(b *workloads.Batch) {
+	e.begin(b)
+	for i := range b.Flow {
+		syn := b.SYN(i)
+		if syn && !e.syns.pick() || !syn && !b.Steady && !b.FIN(i) {
+			continue
+		}
+		e.synGatedPacket(b, i, syn, &e.spans)
+	}
+}
+
+func (e *endpoints) weights(s slot) Record {
+	size := e.spans.size(&e.table, s)
+	e.sizes.add(size, 1)
+	return Record{Packets: float64(size) / float64(e.PF), Flows: 1 / float64(e.PF)}
+}
+
+func (e *endpoints) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {
+	return invert.DS(e.sizes.observed(flows, maxSize, tail), 1)
+}

@@ -1,0 +1,221 @@
+package schemes
+
+import (
+	"math/rand/v2"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/mixer"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// The bytes of a flow record in hardware.
+const (
+	recordBytes    = 13 + 4 + 8              // key, packets, bytes
+	seqRecordBytes = recordBytes + 8         // and two sequence numbers
+	stepRecord     = recordBytes + 1 + 2 + 4 // and a rank, the first packet's length and a link to the step counts
+)
+
+// A slot is a record's place in a table, from 1.
+type slot int32
+
+// What a table knows of a flow that has no record.
+const (
+	absent  slot = 0
+	refused slot = -1
+)
+
+type record struct {
+	flow        workloads.FlowID
+	count       uint32 // packets counted
+	first, last uint32 // the positions in the flow of the first and last of them
+	firstBytes  uint32
+	live        bool
+	bytes       float64
+}
+
+// A table is a flow table bounded by Tmax: the part that the executors of all
+// record-keeping schemes share.
+type table struct {
+	Env
+	store Store
+	rng   *rand.Rand
+	// weigh turns a record that is ending into its weights.
+	weigh func(s slot) Record
+
+	slots      []slot   // by flow
+	records    []record // by slot; the first is unused
+	free       []slot
+	turnedAway []workloads.FlowID
+	chains     *chains // nil for ideal lookups
+	ages       *ages   // nil without expiry
+	status     Status
+	sizes      histogram // what the estimator works from
+}
+
+func newTable(env Env, store Store, weigh func(slot) Record) table {
+	t := table{Env: env, store: store, rng: mixer.Scheme.Rand(env.Seed), weigh: weigh, records: make([]record, 1)}
+	if env.Buckets > 0 {
+		t.chains = newChains(env.Buckets, env.BucketSize)
+	}
+	if env.IdleTimeout > 0 {
+		t.ages = newAges()
+	}
+	return t
+}
+
+// begin readies the table for a batch. It reports whether the batch is the first
+// of worst-case traffic, all of whose flows it then tracks.
+func (t *table) begin(b *workloads.Batch) bool {
+	if t.slots != nil {
+		return false
+	}
+	t.slots = make([]slot, len(b.Flows.Hash))
+	t.records = make([]record, 1, min(t.Records, len(t.slots))+2)
+	if b.Steady {
+		for flow, hash := range b.Flows.Hash {
+			t.records[t.open(workloads.FlowID(flow), hash)].count = 1
+		}
+		t.status.Peak = t.status.Occupied
+	}
+	return b.Steady
+}
+
+// find returns the slot of packet i's flow, after ending the records that have
+// been idle too long.
+func (t *table) find(b *workloads.Batch, i int) slot {
+	if t.ages != nil {
+		t.expire(b.Stamp(i))
+	}
+	return t.slots[b.Flow[i]]
+}
+
+func (t *table) expire(now hwmodel.Time) {
+	for s, seen := t.ages.oldest(); s > 0 && seen+t.IdleTimeout <= now; s, seen = t.ages.oldest() {
+		t.end(s, seen+t.IdleTimeout)
+	}
+}
+
+// cost adds to the accesses the probes that reaching packet i's record takes.
+func (t *table) cost(b *workloads.Batch, i int, s slot, a Accesses) Accesses {
+	if t.chains != nil {
+		a.Reads += t.chains.extraProbes(b.Flows.Hash[b.Flow[i]], s)
+	}
+	return a
+}
+
+// admit asks the card to do packet i's accesses.
+func (t *table) admit(b *workloads.Batch, i int, s slot, a Accesses) bool {
+	return t.Port.Admit(i, address(b, i), t.store.work(t.cost(b, i, s, a)))
+}
+
+// address is where packet i's record lives. The hash's high half is mixed
+// down, since a scheme that selects by hash leaves it nearly constant.
+func address(b *workloads.Batch, i int) uint64 { return mixer.Mix(b.Flows.Hash[b.Flow[i]]) }
+
+func (t *table) open(flow workloads.FlowID, hash uint64) slot {
+	s := slot(len(t.records))
+	if n := len(t.free); n > 0 {
+		s, t.free = t.free[n-1], t.free[:n-1]
+	} else {
+		t.records = append(t.records, record{})
+	}
+	t.records[s], t.slots[flow] = record{flow: flow, live: true}, s
+	if t.chains != nil {
+		t.chains.add(hash, s)
+	}
+	t.status.Occupied++
+	t.status.Admitted++
+	return s
+}
+
+func (t *table) refuse(flow workloads.FlowID) {
+	if t.slots[flow] != refused {
+		t.slots[flow] = refused
+		t.turnedAway = append(t.turnedAway, flow)
+		t.status.Refused++
+	}
+}
+
+// hold returns s if it is a record, else a new one for packet i's flow, or
+// refused if the table is full.
+func (t *table) hold(b *workloads.Batch, i int, s slot) slot {
+	if s > 0 {
+		return s
+	}
+	flow := b.Flow[i]
+	if t.status.Occupied >= t.Records {
+		t.refuse(flow)
+		return refused
+	}
+	s = t.open(flow, b.Flows.Hash[flow])
+	t.status.Peak = max(t.status.Peak, t.status.Occupied)
+	return s
+}
+
+// count adds packet i to a record, which a FIN or RST may then end.
+func (t *table) count(b *workloads.Batch, i int, s slot) {
+	r, bytes := &t.records[s], b.Bytes(i)
+	if r.last = b.Index[i]; r.firstBytes == 0 {
+		r.first, r.firstBytes = r.last, uint32(max(bytes, 1))
+	}
+	r.count++
+	r.bytes += float64(bytes)
+	if t.ages != nil {
+		t.ages.touch(s, b.Stamp(i))
+		if b.Closes(i) {
+			t.end(s, b.Stamp(i))
+		}
+	}
+}
+
+// end emits a record and frees its slot.
+func (t *table) end(s slot, at hwmodel.Time) {
+	out := t.weigh(s)
+	out.Flow, out.End = t.records[s].flow, at
+	if out.Counted == 0 {
+		out.Counted = int64(t.records[s].count)
+	}
+	t.Port.Emit(out)
+	t.remove(s)
+}
+
+func (t *table) remove(s slot) {
+	r := &t.records[s]
+	r.live, t.slots[r.flow] = false, absent
+	t.free = append(t.free, s)
+	t.status.Occupied--
+	if t.chains != nil {
+		t.chains.remove(s)
+	}
+	if t.ages != nil {
+		t.ages.remove(s)
+	}
+}
+
+func (t *table) Flush(at hwmodel.Time) {
+	if t.ages != nil {
+		t.expire(at)
+	}
+	for s := range t.records {
+		if t.records[s].live {
+			t.end(slot(s), at)
+		}
+	}
+	t.records, t.free = t.records[:1], t.free[:0]
+	for _, flow := range t.turnedAway {
+		t.slots[flow] = absent
+	}
+	t.turnedAway = t.turnedAway[:0]
+}
+
+func (t *table) Status() Status { return t.status }
+
+// at returns the element of a slice that runs parallel to a table's records,
+// growing the slice to reach it.
+func at[T any](parallel *[]T, s slot) *T {
+	for len(*parallel) <= int(s) {
+		var zero T
+		*parallel = append(*parallel, zero)
+	}
+	return &(*parallel)[s]
+}

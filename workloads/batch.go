@@ -1,0 +1,104 @@
+package workloads
+
+import "github.com/lcsim/lcsim/hwmodel"
+
+// batchSize keeps a batch in the processor's first-level cache.
+const batchSize = 2048
+
+// TCP flag bits.
+const (
+	flagFIN = 0x01
+	flagSYN = 0x02
+	flagRST = 0x04
+)
+
+// A Batch is a run of packets in arrival order, held as parallel slices. It is
+// valid until the Stream's next call of Next.
+type Batch struct {
+	Flows *Flows
+	Flow  []FlowID
+	// Index is each packet's position in its flow, from 0: a perfect sequence number.
+	Index []uint32
+	// Headers describes captured packets. It is nil for synthetic ones, which
+	// are all of the smallest size and arrive back to back.
+	Headers []Header
+	// Steady marks worst-case packets: none opens or closes a flow, and the
+	// scheme is to treat their flows as selected and tracked.
+	Steady bool
+	// Last marks the end of a pass. A later batch has new flows in Flows.
+	Last bool
+
+	pacer hwmodel.Pacer // at the batch's first synthetic packet
+}
+
+// A Header is what a capture tells about one packet.
+type Header struct {
+	Arrival  hwmodel.Time // at the card
+	Stamp    hwmodel.Time // on the trace's own clock, from its first packet
+	Bytes    uint32       // IP length
+	Seq, Ack uint32
+	Payload  uint32 // TCP payload bytes
+	IPID     uint16
+	Flags    uint8 // TCP's
+	HasSeq   bool  // Seq, Ack and Payload are known
+}
+
+// Arrival is when packet i reaches the card.
+func (b *Batch) Arrival(i int) hwmodel.Time {
+	if b.Headers != nil {
+		return b.Headers[i].Arrival
+	}
+	return b.pacer.After(i)
+}
+
+// Stamp is packet i's trace time, on which intervals and timeouts run: the
+// recorded time of a captured packet and the arrival of a synthetic one.
+func (b *Batch) Stamp(i int) hwmodel.Time {
+	if b.Headers != nil {
+		return b.Headers[i].Stamp
+	}
+	return b.pacer.After(i)
+}
+
+// Bytes is packet i's IP length.
+func (b *Batch) Bytes(i int) hwmodel.Bytes {
+	if b.Headers != nil {
+		return hwmodel.Bytes(b.Headers[i].Bytes)
+	}
+	return b.Flows.packetBytes
+}
+
+// SYN reports whether packet i has TCP's SYN bit, as a synthetic flow's first has.
+func (b *Batch) SYN(i int) bool {
+	if b.Headers != nil {
+		return b.Headers[i].Flags&flagSYN != 0
+	}
+	return b.Index[i] == 0
+}
+
+// FIN reports whether packet i has TCP's FIN bit, as the last packet of a
+// synthetic flow of two or more has.
+func (b *Batch) FIN(i int) bool {
+	if b.Headers != nil {
+		return b.Headers[i].Flags&flagFIN != 0
+	}
+	return !b.Steady && b.Index[i] > 0 && b.Index[i]+1 == b.Flows.size[b.Flow[i]]
+}
+
+// Closes reports whether packet i has the FIN or the RST bit.
+func (b *Batch) Closes(i int) bool {
+	return b.FIN(i) || b.Headers != nil && b.Headers[i].Flags&flagRST != 0
+}
+
+// Slice returns packets from to until as a batch of their own.
+func (b *Batch) Slice(from, until int) Batch {
+	s := *b
+	s.Flow, s.Index = b.Flow[from:until], b.Index[from:until]
+	s.Last = b.Last && until == len(b.Flow)
+	if b.Headers != nil {
+		s.Headers = b.Headers[from:until]
+	} else {
+		s.pacer.Send(0, from)
+	}
+	return s
+}

@@ -1,0 +1,59 @@
+package workloads
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/lcsim/lcsim/internal/capture"
+)
+
+// flowIndex numbers the keys of a capture in order of appearance. It is an
+// open-addressed table, because Go's map would take most of a replay's time.
+type flowIndex struct {
+	keys  []capture.Key
+	slots []uint64 // the high half of a key's digest above its FlowID + 1; 0 if empty
+}
+
+// digest places a key in the index. No scheme sees it.
+func digest(k *capture.Key) uint64 {
+	fold := func(a, b uint64) uint64 {
+		hi, lo := bits.Mul64(a^0xa0761d6478bd642f, b^0xe7037ed1a0b428db)
+		return hi ^ lo
+	}
+	word := binary.LittleEndian.Uint64
+	h := fold(word(k.Src[:]), word(k.Dst[:]))
+	if k.V6 {
+		h += fold(word(k.Src[8:])^h, word(k.Dst[8:]))
+	}
+	return fold(h, uint64(k.SrcPort)<<24|uint64(k.DstPort)<<8|uint64(k.Proto))
+}
+
+// find returns the key's number or, if it has none, the slot where it belongs.
+func (x *flowIndex) find(k *capture.Key, h uint64) (id FlowID, slot uint64, ok bool) {
+	mask := uint64(len(x.slots) - 1)
+	for slot = h & mask; x.slots[slot] != 0; slot = (slot + 1) & mask {
+		if s := x.slots[slot]; s>>32 == h>>32 && x.keys[uint32(s)-1] == *k {
+			return FlowID(s) - 1, slot, true
+		}
+	}
+	return 0, slot, false
+}
+
+// number returns the key's number, giving it the next one if it is new.
+func (x *flowIndex) number(k *capture.Key) FlowID {
+	if 2*len(x.keys) >= len(x.slots) {
+		x.slots = make([]uint64, max(1024, 4*len(x.slots)))
+		for i := range x.keys {
+			h := digest(&x.keys[i])
+			_, slot, _ := x.find(&x.keys[i], h)
+			x.slots[slot] = h>>32<<32 | uint64(i+1)
+		}
+	}
+	h := digest(k)
+	id, slot, ok := x.find(k, h)
+	if !ok {
+		id, x.keys = FlowID(len(x.keys)), append(x.keys, *k)
+		x.slots[slot] = h>>32<<32 | uint64(len(x.keys))
+	}
+	return id
+}

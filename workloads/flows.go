@@ -1,0 +1,113 @@
+package workloads
+
+import (
+	"encoding/binary"
+	"net/netip"
+
+	"github.com/dgryski/go-metro"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/capture"
+	"github.com/lcsim/lcsim/internal/mixer"
+)
+
+// A FlowID numbers a flow within its Flows, from 0.
+type FlowID uint32
+
+// A Key is a flow's one-directional 5-tuple.
+type Key struct {
+	Src, Dst netip.AddrPort
+	Proto    uint8
+}
+
+const protoTCP = 6
+
+// Flows holds the facts of every flow in one pass over a traffic.
+type Flows struct {
+	// Hash is go-metro's hash of each flow's key, seeded for the run.
+	Hash []uint64
+	// Sent counts each flow's packets so far.
+	Sent []uint32
+
+	size        []uint32      // of each synthetic flow, once complete
+	salt        uint64        // makes the synthetic keys
+	packetBytes hwmodel.Bytes // of every synthetic packet
+
+	keys  []capture.Key   // of captured flows
+	bytes []hwmodel.Bytes // sent so far by captured flows
+}
+
+// Bytes returns the IP bytes that a flow has sent so far.
+func (f *Flows) Bytes(id FlowID) hwmodel.Bytes {
+	if f.keys != nil {
+		return f.bytes[id]
+	}
+	return hwmodel.Bytes(f.Sent[id]) * f.packetBytes
+}
+
+// TCP reports whether a flow is TCP, as every synthetic one is.
+func (f *Flows) TCP(id FlowID) bool { return f.keys == nil || f.keys[id].Proto == protoTCP }
+
+// Key returns a flow's 5-tuple.
+func (f *Flows) Key(id FlowID) Key {
+	var k capture.Key
+	if f.keys != nil {
+		k = f.keys[id]
+	} else {
+		var wire [13]byte
+		syntheticKey(&wire, f.salt, id)
+		copy(k.Src[:], wire[0:4])
+		copy(k.Dst[:], wire[4:8])
+		k.SrcPort, k.DstPort, k.Proto = binary.BigEndian.Uint16(wire[8:]), binary.BigEndian.Uint16(wire[10:]), wire[12]
+	}
+	address := func(a [16]byte) netip.Addr {
+		if k.V6 {
+			return netip.AddrFrom16(a)
+		}
+		return netip.AddrFrom4([4]byte(a[:4]))
+	}
+	return Key{netip.AddrPortFrom(address(k.Src), k.SrcPort), netip.AddrPortFrom(address(k.Dst), k.DstPort), k.Proto}
+}
+
+// servicePorts are the destination ports of synthetic flows, drawn alike.
+var servicePorts = [8]uint16{443, 443, 443, 443, 80, 80, 22, 25}
+
+// syntheticKey writes the 13-byte key of a synthetic flow. The two addresses
+// are a bijection of id, so no two flows share a key.
+func syntheticKey(wire *[13]byte, salt uint64, id FlowID) {
+	addresses := mixer.Mix(salt + uint64(id))
+	ports := uint32(addresses * 0x9e3779b97f4a7c15 >> 32)
+	binary.BigEndian.PutUint64(wire[0:], addresses)
+	binary.BigEndian.PutUint32(wire[8:], ports&0xffff0000|0x80000000|uint32(servicePorts[ports&7]))
+	wire[12] = protoTCP
+}
+
+// renew gives every synthetic flow a fresh key.
+func (f *Flows) renew(salt, hashSeed uint64) {
+	f.salt = salt
+	clear(f.Sent)
+	// Keys are written a block ahead of hashing them: reading bytes that were
+	// only just stored, at other widths, stalls the processor.
+	var block [64][13]byte
+	for first := 0; first < len(f.Hash); first += len(block) {
+		hashes := f.Hash[first:min(first+len(block), len(f.Hash))]
+		for i := range hashes {
+			syntheticKey(&block[i], salt, FlowID(first+i))
+		}
+		for i := range hashes {
+			hashes[i] = metro.Hash64(block[i][:], hashSeed)
+		}
+	}
+}
+
+// hashKey hashes a captured key: 13 bytes for IPv4 and 37 for IPv6.
+func hashKey(k *capture.Key, seed uint64) uint64 {
+	width := 4
+	if k.V6 {
+		width = 16
+	}
+	var buffer [37]byte
+	wire := append(append(buffer[:0], k.Src[:width]...), k.Dst[:width]...)
+	wire = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(wire, k.SrcPort), k.DstPort)
+	return metro.Hash64(append(wire, k.Proto), seed)
+}

@@ -1,0 +1,111 @@
+package workloads
+
+import (
+	"math/bits"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// mix sends the packets of all flows in a pseudo-random order without storing it.
+//
+// Flows are numbered from the largest down, and their packets are laid out in
+// layers: layer j has one place for each flow of more than j packets. A walk
+// through a permutation of the places then names each flow as often as its size.
+type mix struct {
+	flows    *Flows
+	sizes    Sizes
+	rng      *rand.Rand
+	hashSeed uint64
+
+	layers     []uint64 // the first place of each layer, then the number of places
+	guide      []uint32 // the layer of every place whose low guideShift bits are 0
+	guideShift uint
+	order      permutation
+	left       uint64 // packets to come in this pass
+
+	places [batchSize + 1]uint64
+	flow   [batchSize]FlowID
+	index  [batchSize]uint32
+}
+
+func newMix(flows *Flows, n int, sizes Sizes, rng *rand.Rand, hashSeed uint64) *mix {
+	flows.Hash, flows.Sent, flows.size = make([]uint64, n), make([]uint32, n), make([]uint32, n)
+	return &mix{flows: flows, sizes: sizes, rng: rng, hashSeed: hashSeed}
+}
+
+// draw gives every flow a size, and lays the flows out for a new pass.
+func (m *mix) draw() {
+	shares, size := m.sizes.Shares, m.flows.size
+	below := make([]float64, len(shares)) // below[i] is the share of sizes up to i+1
+	sum := 0.0
+	for i, share := range shares {
+		sum += share
+		below[i] = sum
+	}
+	wider := make([]uint64, len(shares)) // wider[j] counts flows of more than j packets
+	drawn := 0
+	for i := len(shares) - 1; i >= 0; i-- {
+		n := len(size) - drawn
+		if n > 0 && shares[i] < below[i] {
+			n = binomial(n, shares[i]/below[i], m.rng)
+		}
+		for f := drawn; f < drawn+n; f++ {
+			size[f] = uint32(i + 1)
+		}
+		drawn += n
+		wider[i] = uint64(drawn)
+	}
+	m.layers = append(m.layers[:0], 0)
+	for j, n := range wider[:size[0]] {
+		m.layers = append(m.layers, m.layers[j]+n)
+	}
+	m.left = m.layers[len(m.layers)-1]
+
+	// With several guide entries to a layer, most places need no search.
+	m.guideShift = uint(max(0, bits.Len64(m.left)-bits.Len(uint(max(8*len(m.layers), 1<<14)))))
+	m.guide = m.guide[:0]
+	for place, layer := uint64(0), 0; place < m.left; place += 1 << m.guideShift {
+		for m.layers[layer+1] <= place {
+			layer++
+		}
+		m.guide = append(m.guide, uint32(layer))
+	}
+	m.order = newPermutation(m.left, m.rng)
+	m.flows.renew(m.rng.Uint64(), m.hashSeed)
+}
+
+func binomial(n int, p float64, rng *rand.Rand) int {
+	if p == 0 {
+		return 0
+	}
+	return int(distuv.Binomial{N: float64(n), P: p, Src: rng}.Rand())
+}
+
+func (m *mix) fill(b *Batch, limit int) error {
+	if m.left == 0 {
+		m.draw()
+	}
+	n := int(min(m.left, uint64(limit), batchSize))
+	m.order.take(m.places[:n+1])
+	flow, index := m.flow[:n], m.index[:n]
+	layers, guide, shift := m.layers, m.guide, m.guideShift&63
+	for i, place := range m.places[:n] {
+		layer := guide[place>>shift]
+		for layers[layer+1] <= place {
+			layer++
+		}
+		flow[i] = FlowID(place - layers[layer])
+	}
+	// A loop of its own lets the cache misses overlap.
+	sent := m.flows.Sent
+	for i, f := range flow {
+		index[i] = sent[f]
+		sent[f]++
+	}
+	m.left -= uint64(n)
+	b.Flow, b.Index, b.Last = flow, index, m.left == 0
+	return nil
+}
+
+func (m *mix) close() {}

@@ -1,0 +1,100 @@
+package workloads
+
+import (
+	"errors"
+	"io"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/capture"
+	"github.com/lcsim/lcsim/internal/mixer"
+)
+
+// readAhead is how many captured packets are decoded at a time.
+const readAhead = 512
+
+var errChanged = errors.New("the capture changed while lcsim was reading it")
+
+// replay streams a Trace's packets onto the link.
+type replay struct {
+	trace    *Trace
+	flows    *Flows
+	pacer    *hwmodel.Pacer
+	recorded bool
+	hashSeed uint64
+
+	reader *capture.Reader
+	left   int64 // packets to come in this pass
+	clock  traceClock
+
+	packets [readAhead]capture.Packet
+	flow    [readAhead]FlowID
+	index   [readAhead]uint32
+	headers [readAhead]Header
+}
+
+func newReplay(t *Trace, flows *Flows, pacer *hwmodel.Pacer, recorded bool, hashSeed uint64) *replay {
+	n := len(t.index.keys)
+	flows.keys = t.index.keys
+	flows.Hash, flows.Sent, flows.bytes = make([]uint64, n), make([]uint32, n), make([]hwmodel.Bytes, n)
+	return &replay{trace: t, flows: flows, pacer: pacer, recorded: recorded, hashSeed: hashSeed}
+}
+
+// rewind starts a pass. Each pass hashes with a seed of its own, as a card
+// would in each measurement interval.
+func (r *replay) rewind() (err error) {
+	r.close()
+	clear(r.flows.Sent)
+	clear(r.flows.bytes)
+	for i := range r.flows.keys {
+		r.flows.Hash[i] = hashKey(&r.flows.keys[i], r.hashSeed)
+	}
+	r.hashSeed = mixer.Mix(r.hashSeed)
+	r.left, r.clock.started = r.trace.summary.IPPackets, false
+	r.reader, err = r.trace.reader()
+	return err
+}
+
+func (r *replay) fill(b *Batch, limit int) error {
+	if r.left == 0 {
+		if err := r.rewind(); err != nil {
+			return r.trace.fault(err)
+		}
+	}
+	n, err := r.reader.Read(r.packets[:min(int64(limit), r.left, readAhead)])
+	if err != nil && !errors.Is(err, io.EOF) {
+		return r.trace.fault(err)
+	}
+	if n == 0 {
+		return r.trace.fault(errChanged)
+	}
+	for i := range r.packets[:n] {
+		p := &r.packets[i]
+		id, _, known := r.trace.index.find(&p.Key, digest(&p.Key))
+		if !known {
+			return r.trace.fault(errChanged)
+		}
+		r.flow[i], r.index[i] = id, r.flows.Sent[id]
+		r.flows.Sent[id]++
+		r.flows.bytes[id] += hwmodel.Bytes(p.Bytes)
+
+		h := &r.headers[i]
+		h.Stamp = r.clock.advance(p.Time)
+		if r.recorded {
+			r.pacer.Wait(h.Stamp)
+		}
+		h.Arrival = r.pacer.Now()
+		r.pacer.Send(hwmodel.Bytes(p.Wire), 1)
+		h.Bytes, h.Seq, h.Ack, h.Payload = p.Bytes, p.Seq, p.Ack, p.Payload
+		h.IPID, h.Flags, h.HasSeq = p.IPID, p.Flags, p.HasSeq
+	}
+	r.left -= int64(n)
+	b.Flow, b.Index, b.Headers, b.Last = r.flow[:n], r.index[:n], r.headers[:n], r.left == 0
+	return nil
+}
+
+func (r *replay) close() {
+	if r.reader != nil {
+		r.reader.Close()
+		r.reader = nil
+	}
+}
