@@ -41,7 +41,7 @@ func Decompress(r io.Reader) (plain io.ReadCloser, name string, err error) {
 		if xzHistory(head) > maxHistory {
 			return nil, "", historyError(s.name)
 		}
-		s.src, err = xz.NewReader(in)
+		s.src, err = xz.NewReader(&xzInput{src: in})
 	case starts("\x28\xb5\x2f\xfd") || isZstdSkippable(head):
 		var d *zstd.Decoder
 		d, err = zstd.NewReader(in, zstd.WithDecoderMaxWindow(maxHistory), zstd.WithDecoderMaxMemory(maxHistory))
@@ -84,6 +84,25 @@ func xzHistory(head []byte) int64 {
 	}
 	code := rest[2] & 0x3f
 	return int64(2|code&1) << (code/2 + 11)
+}
+
+// An xzInput notices a stream that lacks its footer. The xz package takes a
+// cut between two blocks for a proper end.
+type xzInput struct {
+	src  io.Reader
+	last uint16 // the latest two bytes, zeros aside, which pad a stream
+}
+
+func (x *xzInput) Read(p []byte) (int, error) {
+	n, err := x.src.Read(p)
+	data := bytes.TrimRight(p[:n], "\x00")
+	for _, c := range data[max(len(data)-2, 0):] {
+		x.last = x.last<<8 | uint16(c)
+	}
+	if err == io.EOF && x.last != 'Y'<<8|'Z' {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
 }
 
 func historyError(name string) error {

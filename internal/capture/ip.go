@@ -60,7 +60,7 @@ func decodeIP(p *Packet, b []byte, missing uint32) verdict {
 	}
 	// More on the wire than IP states is padding. Less, with nothing said to
 	// be missing, means that a trimming tool overwrote the wire length.
-	if wire > length || missing == 0 {
+	if missing == 0 || wire > length {
 		wire = length
 	}
 	p.Bytes, p.Wire = length, wire

@@ -115,7 +115,7 @@ func findIP(protocol uint16, b []byte) (ip []byte, v verdict) {
 			protocol, b, v = pppProtocol(b)
 		default:
 			const snap = "\xaa\xaa\x03\x00\x00\x00"
-			if protocol > maxEtherLength || len(b) < len(snap) || string(b[:len(snap)]) != snap {
+			if n := min(len(b), len(snap)); protocol > maxEtherLength || string(b[:n]) != snap[:n] {
 				return nil, notIP
 			}
 			protocol, b, v = typedHeader(b, 6, 8)

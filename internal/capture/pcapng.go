@@ -60,34 +60,14 @@ type pcapngFramer struct {
 
 func (f *pcapngFramer) read(dst []Packet) (n int, err error) {
 	for n < len(dst) {
-		if f.in.end-f.in.pos < 12 {
-			if err := f.in.need(12); err != nil {
-				return n, err
-			}
+		if n += f.buffered(dst[n:]); n == len(dst) {
+			break
 		}
-		b := f.in.bytes()
-		kind := f.order.u32(b)
-		if kind == blockSection {
-			if !isPcapng(b) {
-				return n, f.damaged("a section has no byte-order mark")
-			}
-			f.order = b[8] == byteOrderMagic>>24
+		kind, body, err := f.block()
+		if err != nil {
+			return n, err
 		}
-		size := f.order.u32(b[4:])
-		if size < 12 || size%4 != 0 || size > maxRecord {
-			return n, f.damaged("a block claims %d bytes, not a multiple of 4 between 12 and the limit of %d MiB",
-				size, maxRecord>>20)
-		}
-		if int(size) > len(b) {
-			if err := f.in.need(int(size)); err != nil {
-				return n, err
-			}
-			b = f.in.bytes()
-		}
-		if f.order.u32(b[size-4:]) != size {
-			return n, f.damaged("a block's two length fields differ")
-		}
-		switch body := b[8 : size-4]; kind {
+		switch kind {
 		case blockEnhancedPacket, blockObsoletePacket, blockSimplePacket:
 			var ok bool
 			if ok, err = f.packet(&dst[n], kind, body); ok {
@@ -101,9 +81,60 @@ func (f *pcapngFramer) read(dst []Packet) (n int, err error) {
 		if err != nil {
 			return n, err
 		}
-		f.in.pos += int(size)
+		f.in.pos += len(body) + 12
 	}
 	return n, nil
+}
+
+// buffered decodes the sound enhanced packet blocks that lie complete in the
+// window, which is nearly all of a file. It leaves any other to block and packet.
+func (f *pcapngFramer) buffered(dst []Packet) (n int) {
+	const overhead = 32 // bytes of a block besides its frame and options
+	b, order := f.in.bytes(), f.order
+	for n < len(dst) && len(b) >= overhead {
+		kind, size, id, captured := order.u32(b), order.u32(b[4:]), order.u32(b[8:]), order.u32(b[20:])
+		if kind != blockEnhancedPacket || size < overhead || size%4 != 0 || size > uint32(min(len(b), maxRecord)) ||
+			captured > size-overhead || id >= uint32(len(f.interfaces)) || order.u32(b[size-4:]) != size {
+			break
+		}
+		in, p := &f.interfaces[id], &dst[n]
+		f.last = in.time(uint64(order.u32(b[12:]))<<32 | uint64(order.u32(b[16:])))
+		p.Time = f.last
+		if v := decodeFrame(p, in.link, b[28:28+captured], order.u32(b[24:])); v == decoded {
+			n++
+		} else {
+			f.skip(v, in.link)
+		}
+		b = b[size:]
+	}
+	f.in.pos = f.in.end - len(b)
+	return n
+}
+
+// block brings the next block into the window and checks its framing.
+func (f *pcapngFramer) block() (kind uint32, body []byte, err error) {
+	if err := f.in.need(12); err != nil {
+		return 0, nil, err
+	}
+	b := f.in.bytes()
+	if kind = f.order.u32(b); kind == blockSection {
+		if !isPcapng(b) {
+			return 0, nil, f.damaged("a section has no byte-order mark")
+		}
+		f.order = b[8] == byteOrderMagic>>24
+	}
+	size := f.order.u32(b[4:])
+	if size < 12 || size%4 != 0 || size > maxRecord {
+		return 0, nil, f.damaged("a block claims %d bytes, not a multiple of 4 between 12 and the limit of %d MiB",
+			size, maxRecord>>20)
+	}
+	if err := f.in.need(int(size)); err != nil {
+		return 0, nil, err
+	}
+	if b = f.in.bytes(); f.order.u32(b[size-4:]) != size {
+		return 0, nil, f.damaged("a block's two length fields differ")
+	}
+	return kind, b[8 : size-4], nil
 }
 
 // packet decodes a packet block, and reports whether it filled p.

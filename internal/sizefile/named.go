@@ -2,7 +2,11 @@ package sizefile
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+	"unicode"
+
+	"github.com/lcsim/lcsim/internal/textfile"
 )
 
 // readNamed reads a file whose header names its columns.
@@ -10,6 +14,16 @@ func (rd *reading) readNamed() error {
 	cols := classifyHeader(rd.sheet.Header())
 	format := rd.Format
 	if format == "" {
+		first, err := rd.peek(100)
+		if err != nil {
+			return err
+		}
+		// An unknown column of numbers might be counts; one of words is not.
+		cols[unknown] = slices.DeleteFunc(cols[unknown], func(c column) bool {
+			return !slices.ContainsFunc(first, func(row textfile.Row) bool {
+				return strings.IndexFunc(row.Cells[c.index], unicode.IsDigit) == 0
+			})
+		})
 		if format = formatOf(cols); format == "" {
 			return rd.headerError("does not say whether each row is one flow or a count of flows",
 				"name the columns size and count, or give --sizes-format list, histogram or cdf")
@@ -44,14 +58,14 @@ func (rd *reading) readNamed() error {
 		return err
 	}
 	if perFlow {
-		return rd.readFlows(format, cols, nil)
+		return rd.readFlows(format, cols)
 	}
 
 	weight, err := rd.weightColumn(cols, format)
 	if err != nil {
 		return err
 	}
-	entries, err := rd.readEntries(layout{size: size, weight: weight}, nil)
+	entries, err := rd.readEntries(layout{size: size, weight: weight})
 	if err != nil {
 		return err
 	}
@@ -161,7 +175,7 @@ func (rd *reading) readNamedBins(cols columns) error {
 	if err := rd.setSize(l.size); err != nil {
 		return err
 	}
-	entries, err := rd.readEntries(l, nil)
+	entries, err := rd.readEntries(l)
 	if err != nil {
 		return err
 	}

@@ -10,19 +10,40 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/lcsim/lcsim/internal/textfile"
 )
 
-// next returns the next row of data, taking those in pending first. It passes
-// over totals, nfdump's summary, and the header where exports were joined.
-func (rd *reading) next(pending *[]textfile.Row) (textfile.Row, error) {
-	if pending != nil && len(*pending) > 0 {
-		row := (*pending)[0]
-		*pending = (*pending)[1:]
-		return row, nil
+// peek returns the first n rows of data, or all there are, without consuming them.
+func (rd *reading) peek(n int) ([]textfile.Row, error) {
+	for len(rd.pending) < n {
+		row, err := rd.fetch()
+		if err == io.EOF {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		rd.pending = append(rd.pending, row)
 	}
-	for summary := 0; ; summary-- {
+	return rd.pending, nil
+}
+
+// next consumes a row of data.
+func (rd *reading) next() (textfile.Row, error) {
+	if len(rd.pending) == 0 {
+		return rd.fetch()
+	}
+	row := rd.pending[0]
+	rd.pending = rd.pending[1:]
+	return row, nil
+}
+
+// fetch reads a row of data from the sheet. It passes over totals, nfdump's
+// summary, and the header where exports were joined.
+func (rd *reading) fetch() (textfile.Row, error) {
+	var afterSummary, afterNames bool
+	for {
 		row, err := rd.sheet.Next()
 		if err != nil {
 			return row, err
@@ -32,11 +53,12 @@ func (rd *reading) next(pending *[]textfile.Row) (textfile.Row, error) {
 			label = strings.ToLower(strings.TrimSuffix(row.Cells[i], ":"))
 		}
 		switch {
-		case label == "summary":
-			summary = 2 // a row of names follows
-		case summary > 0 && label == "flows":
-			summary = 2 // a row of totals follows
-		case summary > 0 && rd.file.Format == nfdump && strings.Trim(label, "0123456789") == "":
+		case label == "summary": // then a row of names, and one of totals
+			afterSummary = true
+		case afterSummary && strings.IndexFunc(label, unicode.IsLetter) == 0:
+			afterSummary, afterNames = false, true
+		case afterNames:
+			afterNames = false
 		case label == "total", label == "sum", label == "grand total", label == "no matching flows":
 		case row.Err != nil:
 			return row, fmt.Errorf("row %d: %w", row.Line, row.Err)
@@ -102,13 +124,13 @@ func raggedError(row textfile.Row, width int) error {
 
 // readFlows reads a file in which each row is one flow. It keeps a count per
 // size, so memory does not grow with the rows.
-func (rd *reading) readFlows(format string, cols columns, pending []textfile.Row) error {
+func (rd *reading) readFlows(format string, cols columns) error {
 	rd.file.Format, rd.counted = format, true
 	counts := map[int64]float64{}
 	reverse, hasReverse := cols.first(reverseRole)
 	twoWay := 0
 	for {
-		row, err := rd.next(&pending)
+		row, err := rd.next()
 		if err == io.EOF {
 			break
 		} else if err != nil {
@@ -160,10 +182,10 @@ type entry struct {
 var sizeRange = regexp.MustCompile(`^(.*\d) *(?:-|–|\.\.|to) *(\d.*)$`)
 
 // readEntries returns the rows in order of size.
-func (rd *reading) readEntries(l layout, pending []textfile.Row) ([]entry, error) {
+func (rd *reading) readEntries(l layout) ([]entry, error) {
 	var entries []entry
 	for {
-		row, err := rd.next(&pending)
+		row, err := rd.next()
 		if err == io.EOF {
 			break
 		} else if err != nil {

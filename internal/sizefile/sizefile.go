@@ -68,6 +68,7 @@ type span struct {
 type reading struct {
 	Options
 	sheet   *textfile.Sheet
+	pending []textfile.Row // read from the sheet, but not yet consumed
 	file    File
 	size    column  // the column of sizes, or of the bins' lower ends
 	spans   []span  // in the file's unit

@@ -3,11 +3,8 @@ package sizefile
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
-
-	"github.com/lcsim/lcsim/internal/textfile"
 )
 
 // readUnnamed reads a file of bare numbers, whose values must show the format.
@@ -23,38 +20,39 @@ func (rd *reading) readUnnamed() error {
 			rd.warn("%.60q is taken as a title and skipped", title)
 		}
 	}
-	var first []textfile.Row
-	for len(first) < 2 {
-		row, err := rd.next(nil)
-		if err == io.EOF {
-			break
-		} else if err != nil {
-			return err
-		}
-		first = append(first, row)
-	}
-	if len(first) == 0 {
-		return nil
+	first, err := rd.peek(2)
+	if err != nil || len(first) == 0 {
+		return err
 	}
 	meanFirst := len(first) == 2 && len(first[0].Cells) == 1 && len(first[1].Cells) > 1
+	var mean float64
 	if meanFirst {
-		first = first[1:]
+		if mean, err = rd.flowSize(first[0], column{}, first[0].Cells[0]); err != nil {
+			return err
+		}
+		first, rd.pending = first[1:], first[1:]
 	}
 
 	width := len(first[0].Cells)
-	fits := map[string]bool{"": width <= 3, list: width == 1, histogram: width == 2, bins: width == 2 || width == 3, cdf: width == 2 || width == 3}
-	if !fits[rd.Format] || meanFirst && rd.Format != "" && rd.Format != cdf {
-		return fmt.Errorf("row %d has %d columns, which does not fit %s; add a header that names them, such as size,count",
-			first[0].Line, width, map[bool]string{true: "any format", false: "--sizes-format " + rd.Format}[rd.Format == ""])
+	if width > 3 {
+		return fmt.Errorf("row %d has %d columns and there is no known header; add one that names them, such as size,count", first[0].Line, width)
+	}
+	fits := [][]string{1: {list}, 2: {histogram, bins, cdf}, 3: {bins, cdf}}[width]
+	if meanFirst {
+		fits = []string{cdf}
+	}
+	if rd.Format != "" && !slices.Contains(fits, rd.Format) {
+		return fmt.Errorf("row %d does not fit --sizes-format %s; give %s, or add a header that names the columns",
+			first[0].Line, rd.Format, strings.Join(fits, " or "))
 	}
 	if width == 1 {
-		return rd.readFlows(list, nil, first)
+		return rd.readFlows(list, nil)
 	}
 	l := layout{weight: column{index: width - 1}, width: width}
 	if width == 3 {
 		l.high = &column{index: 1}
 	}
-	entries, err := rd.readEntries(l, first)
+	entries, err := rd.readEntries(l)
 	if err != nil {
 		return err
 	}
@@ -66,11 +64,26 @@ func (rd *reading) readUnnamed() error {
 	}
 	switch {
 	case format == cdf:
-		return rd.fromCDF(entries, l.weight)
+		if err = rd.fromCDF(entries, l.weight); err == nil && meanFirst {
+			rd.checkMean(mean)
+		}
+		return err
 	case width == 3:
 		return rd.fromBins(entries, l.weight)
 	}
 	return rd.fromHistogram(entries, l.weight)
+}
+
+// checkMean warns if the lone number above a distribution is far from its mean.
+// It may then be a row that lost a cell.
+func (rd *reading) checkMean(stated float64) {
+	var sum, total float64
+	for _, s := range rd.spans {
+		sum, total = sum+s.weight*float64(s.lo+s.hi)/2, total+s.weight
+	}
+	if mean := sum / total; stated < mean/2 || stated > mean*2 {
+		rd.warn("the lone number %v on the first row is skipped as the mean, but the rows below give %.4g", stated, mean)
+	}
 }
 
 // guessFormat judges two or three columns of numbers.

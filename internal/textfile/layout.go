@@ -31,7 +31,7 @@ func (c *candidate) beats(b *candidate) bool {
 	case b.doubtful && !c.doubtful:
 		return c.known >= b.known || c.filled >= b.filled
 	}
-	return !c.doubtful && c.known > b.known && c.filled > b.filled
+	return !c.doubtful && b.known == 1 && c.known > 1 && c.filled > b.filled
 }
 
 // findHeader tries each delimiter on the first rows. It returns nil if no row
@@ -76,6 +76,7 @@ func candidates(ahead []string, delimiter byte, known func(string) bool) (found 
 		}
 		switch c := examine(cells, delimiter, line, known); {
 		case c.known == 0:
+		case strings.HasPrefix(ahead[line], "# ") && c.known == 1 && c.filled > 1: // prose
 		case delimiter == whitespace && c.known < c.filled:
 			// Any sentence splits at spaces, so the next row has to agree.
 			unconfirmed = c
@@ -125,6 +126,15 @@ func isNumericLine(line string) bool {
 		}
 	}
 	return numbers > 0 && 2*numbers >= len(words)
+}
+
+// isFaultyData reports whether the line above a row of numbers is another such
+// row with a bad cell, like "n/a,500", which must not pass for a title.
+func isFaultyData(line, below string, delimiter byte) bool {
+	in := lines{queue: []string{line, below}}
+	cells, _ := in.record(nil, delimiter)
+	next, _ := in.record(nil, delimiter)
+	return len(cells) > 1 && len(cells) == len(next) && !isRemark(cells) && isBareNumber(cells[len(cells)-1])
 }
 
 var (

@@ -36,7 +36,7 @@ type Sheet struct {
 
 // OpenSheet reads r as far as its header, which is the first row in which
 // known accepts a cell. Titles above it are skipped, even one that holds a
-// known name, if the row with more known names below it is also wider. Cells
+// known name, if a wider row with several known names follows. Cells
 // reach known trimmed, in the file's letter case.
 func OpenSheet(r io.Reader, decimal Decimal, known func(header string) bool) (*Sheet, error) {
 	return open(r, decimal, known, false)
@@ -95,6 +95,9 @@ func open(r io.Reader, decimal Decimal, known func(string) bool, headerOptional 
 	case headerOptional && start >= 0:
 		if s.delimiter = delimiters[0]; declared == nil {
 			s.delimiter = guessDelimiter(ahead[start:])
+		}
+		for start > 0 && isFaultyData(ahead[start-1], ahead[start], s.delimiter) {
+			start--
 		}
 		s.skipTitles(start)
 	default:
