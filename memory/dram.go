@@ -76,9 +76,9 @@ func (p *dram) toColumn(o op) clocks {
 	case p.oneCommand:
 		return 0
 	case o == read:
-		return max(p.tRCDRD-p.al, 1)
+		return max(p.tRCDRD-p.al, p.commandClocks())
 	}
-	return max(p.tRCDWR-p.al, 1)
+	return max(p.tRCDWR-p.al, p.commandClocks())
 }
 
 // toDataEnd is the time from a read or write command to the end of its burst.

@@ -35,13 +35,13 @@ func ReadINI(name string, r io.Reader) (Part, error) {
 	}
 	p.readStructure(f, family)
 	p.readTimings(f, family)
+	p.notePolicies(f)
 	if err := f.err(); err != nil {
 		return nil, pathError(name, err)
 	}
 	if err := p.check(); err != nil {
 		return nil, pathError(name, err)
 	}
-	p.notePolicies(f)
 	return p, nil
 }
 

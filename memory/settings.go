@@ -120,7 +120,8 @@ func (f *settings) period(section, key string) hwmodel.Time {
 	if !ok {
 		return 0
 	}
-	ns, err := strconv.ParseFloat(value, 64)
+	number, _, _ := strings.Cut(value, " (") // DRAMsim3's own files add remarks such as "0.666 (1/1.5)"
+	ns, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
 	if err != nil || !(ns >= 0.01 && ns <= 100) {
 		f.fail("%s = %.20q: write nanoseconds from 0.01 to 100, with a decimal point and no unit", key, value)
 		return 0
