@@ -66,3 +66,6 @@ func scaleBound(b fisher.Bound, samples float64) Bound {
 	}
 	return Bound{Variance: b.Variance / samples}
 }
+
+// HasBound reports whether a Cramér-Rao bound is known for the scheme.
+func (s *Scheme) HasBound() bool { return s.model != nil }

@@ -8,7 +8,8 @@ import (
 	"github.com/lcsim/lcsim/workloads"
 )
 
-const maxClasses = 1 << 24
+// MaxClasses is the largest L of ESk.
+const MaxClasses = 1 << 24
 
 // evictionSketch is ESk: each flow has one of L priority classes, by its hash,
 // and a counter counts only the best class that has reached it.

@@ -110,8 +110,8 @@ func (s *Scheme) Validate(p Params) error {
 		return errors.New("mu must be from 0.01 to 0.99")
 	case p.Headroom > 0.95:
 		return errors.New("headroom must be at most 0.95")
-	case p.Classes < 0 || p.Classes > maxClasses:
-		return fmt.Errorf("classes must be from 1 to %d", maxClasses)
+	case p.Classes < 0 || p.Classes > MaxClasses:
+		return fmt.Errorf("classes must be from 1 to %d", MaxClasses)
 	case p.Beta != 0 && !(p.Beta >= 0.5 && p.Beta <= 1):
 		return errors.New("beta must be from 0.5 to 1")
 	case p.Seq != "" && p.Seq != SeqPerfect && p.Seq != SeqInfer && p.Seq != SeqOff:

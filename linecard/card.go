@@ -1,0 +1,125 @@
+package linecard
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/memory"
+)
+
+// Limits on a card.
+const (
+	MaxRecords  = 200_000_000 // Tmax, and counters
+	MaxFIFO     = 1_000_000
+	MaxCoalesce = 1024
+)
+
+// Placement says which memory holds a scheme's state.
+type Placement string
+
+// The placements.
+const (
+	// Auto uses the one memory that the card has. With both, flow tables go in
+	// DRAM, and counter arrays and active step counters in SRAM.
+	Auto   Placement = "auto"
+	InDRAM Placement = "dram"
+	InSRAM Placement = "sram"
+	// Hybrid keeps the state in SRAM with narrow counters, whose carries are
+	// added to wide ones in DRAM.
+	Hybrid Placement = "hybrid"
+)
+
+// Adaptation says when the sweep of a rate adaptation is done.
+type Adaptation string
+
+// The ways to adapt.
+const (
+	Background Adaptation = "background" // in the memory's idle time
+	Stall      Adaptation = "stall"      // at once, while packets wait or are lost
+)
+
+// A Card is the hardware. Start from NewCard.
+type Card struct {
+	Link       hwmodel.Link
+	DRAM, SRAM memory.Part // nil if absent; with neither, the card has 100 ns DRAM
+	State      Placement
+	Overhead   hwmodel.Time // added to every access
+
+	FIFO        int // jobs that may wait at each memory, beside those in service
+	Outstanding int // jobs in flight at a banked or pipelined memory; 0 for the part's own number
+	Coalesce    int // entries of the cache that absorbs repeated updates
+
+	Tmax        int // flow records
+	Counters    int // of a sketch; 0 for as many as Tmax
+	CounterBits int
+	HybridBits  int // the width of a narrow counter, under Hybrid
+
+	// BucketSize, if above 0, makes lookups pay for hash collisions: one access
+	// reads that many records, and a table of Tmax fills TableFill of its buckets.
+	BucketSize int
+	TableFill  hwmodel.Probability
+
+	Adaptation Adaptation
+}
+
+// NewCard returns the default card on a link: 100 ns DRAM, a FIFO of 16 and
+// 100,000 records.
+func NewCard(link hwmodel.Link) Card {
+	return Card{Link: link, State: Auto, FIFO: 16, Tmax: 100_000, CounterBits: 32, HybridBits: 8, TableFill: 0.75, Adaptation: Background}
+}
+
+// CounterCount is the size of a sketch, A.
+func (c Card) CounterCount() int {
+	if c.Counters == 0 {
+		return c.Tmax
+	}
+	return c.Counters
+}
+
+func (c Card) buckets() int {
+	if c.BucketSize == 0 {
+		return 0
+	}
+	return int(math.Ceil(float64(c.Tmax) / float64(c.TableFill) / float64(c.BucketSize)))
+}
+
+// Validate reports a card that cannot be built or is past a limit.
+func (c Card) Validate() error {
+	if err := c.Link.Validate(); err != nil {
+		return err
+	}
+	for _, r := range []struct {
+		name             string
+		value, low, high int
+	}{
+		{"fifo", c.FIFO, 0, MaxFIFO}, {"outstanding", c.Outstanding, 0, memory.MaxOutstanding}, {"coalesce", c.Coalesce, 0, MaxCoalesce},
+		{"tmax", c.Tmax, 1, MaxRecords}, {"counters", c.Counters, 0, MaxRecords},
+		{"counter-bits", c.CounterBits, 1, 64}, {"hybrid-bits", c.HybridBits, 1, 16}, {"bucket", c.BucketSize, 0, 64},
+	} {
+		if r.value < r.low || r.value > r.high {
+			return fmt.Errorf("%s is %d; it must be from %d to %d", r.name, r.value, r.low, r.high)
+		}
+	}
+	for _, part := range []memory.Part{c.DRAM, c.SRAM} {
+		if part != nil && (part.Spec().Access <= 0 || part.Spec().Access > hwmodel.Second) {
+			return errors.New("a memory's access time must be above 0 and at most 1s")
+		}
+	}
+	switch {
+	case c.Overhead < 0 || c.Overhead > hwmodel.Millisecond:
+		return errors.New("overhead must be from 0 to 1ms")
+	case !(c.TableFill >= 0.1 && c.TableFill <= 1):
+		return errors.New("table-fill must be from 0.1 to 1")
+	case c.Adaptation != Background && c.Adaptation != Stall:
+		return fmt.Errorf("unknown adaptation %q", c.Adaptation)
+	case c.State != Auto && c.State != InDRAM && c.State != InSRAM && c.State != Hybrid:
+		return fmt.Errorf("unknown state %q", c.State)
+	case c.SRAM == nil && (c.State == InSRAM || c.State == Hybrid):
+		return fmt.Errorf("state %s needs an SRAM; name one, such as --sram 5ns", c.State)
+	case c.DRAM == nil && c.SRAM != nil && (c.State == InDRAM || c.State == Hybrid):
+		return fmt.Errorf("state %s needs a DRAM; name one, such as --dram 100ns", c.State)
+	}
+	return nil
+}

@@ -1,0 +1,158 @@
+package linecard
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/mixer"
+	"github.com/lcsim/lcsim/internal/threshold"
+	"github.com/lcsim/lcsim/schemes"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// Controller names the rule that moves the export threshold between windows.
+type Controller string
+
+// The controllers.
+const (
+	Conservative = Controller(threshold.Conservative)
+	Aggressive   = Controller(threshold.Aggressive)
+	RootFinding  = Controller(threshold.RootFinding)
+)
+
+// Export is the budget for flow records leaving the card. It is met by threshold
+// sampling on a record's adjusted bytes, or its packets if the scheme gives no
+// bytes. Records that expire are sampled as they come, under a controller; a
+// table that is flushed is sampled as a whole, and sent during the next interval.
+type Export struct {
+	Rate         hwmodel.Frequency // records per second of trace time; 0 for no limit
+	Window       hwmodel.Time      // of the controller; 0 for the time that 100 records take
+	Controller   Controller        // "" for RootFinding
+	Compensation float64           // standard deviations by which to aim below the target
+	NoEmergency  bool              // leave the threshold alone within a window
+	Independent  bool              // draw for each record, in place of the quasi-random sampler
+}
+
+// Exported is a flow record as it leaves the card. Its weights include Factor.
+type Exported struct {
+	schemes.Record
+	Key    workloads.Key
+	Factor float64 // 1 over the chance that the export stage kept it
+}
+
+// ExportResult is what the export stage did.
+type ExportResult struct {
+	Offered, Exported int64
+	Threshold         float64 // the last
+	InBytes           bool    // the unit of Threshold; else packets
+	PeakLoad          float64 // the highest volume of a window, over its target
+	// StdError is the estimated relative standard error that the stage adds to
+	// the total, and Error the relative error that it did add.
+	StdError, Error float64
+	Windows         []ExportWindow // the first 10,000
+}
+
+// An ExportWindow is one window of the controller, or one flushed table.
+type ExportWindow struct {
+	Start, End        hwmodel.Time
+	Offered, Exported int64
+	Target, Threshold float64
+}
+
+// exporter takes a scheme's records through the export stage.
+type exporter struct {
+	stage   *threshold.Stage // nil without a budget
+	inBytes bool
+	flows   *workloads.Flows
+	deliver func(schemes.Record)
+	out     func(Exported) error
+	err     error
+
+	flushAt hwmodel.Time // during a flush; else beyond any time
+	flushed []schemes.Record
+}
+
+func newExporter(d Design, deliver func(schemes.Record)) (*exporter, error) {
+	e := &exporter{deliver: deliver, inBytes: d.Scheme.Gaps(d.Params).Bytes == "", flushAt: math.MaxInt64}
+	x := d.Export
+	if x.Rate == 0 {
+		return e, nil
+	}
+	if !(x.Rate >= 1e-3 && x.Rate <= 1e12) {
+		return nil, errors.New("export-rate must be from 0.001 to 1e12 records per second")
+	}
+	if d.Interval > 0 && d.IdleTimeout > 0 { // expired and flushed records leave side by side
+		x.Rate /= 2
+	}
+	window := cmp.Or(x.Window, hwmodel.Time(100/float64(x.Rate)*float64(hwmodel.Second)))
+	var err error
+	e.stage, err = threshold.New(threshold.Config{
+		Target: float64(x.Rate) * window.Seconds(), Window: window,
+		Controller:   threshold.Controller(cmp.Or(x.Controller, RootFinding)),
+		Compensation: x.Compensation, Emergency: !x.NoEmergency, QuasiRandom: !x.Independent,
+		Seed: mixer.Export.Seed(d.Seed),
+	})
+	return e, err
+}
+
+func (e *exporter) size(r schemes.Record) float64 {
+	if e.inBytes {
+		return r.Bytes
+	}
+	return r.Packets
+}
+
+func (e *exporter) offer(r schemes.Record) {
+	switch {
+	case e.stage == nil:
+		e.send(r, 1)
+	case r.End >= e.flushAt:
+		e.flushed = append(e.flushed, r)
+	default:
+		e.send(r, e.stage.Offer(r.End, e.size(r)))
+	}
+}
+
+// flush empties the executor at the given time, and sends its records over span.
+func (e *exporter) flush(at, span hwmodel.Time, executor schemes.Executor) {
+	e.flushAt, e.flushed = at, e.flushed[:0]
+	executor.Flush(at)
+	if e.flushAt = math.MaxInt64; len(e.flushed) == 0 {
+		return
+	}
+	sizes := make([]float64, len(e.flushed))
+	for i, r := range e.flushed {
+		sizes[i] = e.size(r)
+	}
+	for i, factor := range e.stage.OfferAll(at, at+span, sizes) {
+		e.send(e.flushed[i], factor)
+	}
+}
+
+func (e *exporter) send(r schemes.Record, factor float64) {
+	if factor == 0 {
+		return
+	}
+	r.Packets, r.Bytes, r.Flows, r.Tight = factor*r.Packets, factor*r.Bytes, factor*r.Flows, factor*r.Tight
+	e.deliver(r)
+	if e.out != nil && e.err == nil {
+		e.err = e.out(Exported{r, e.flows.Key(r.Flow), factor})
+	}
+}
+
+func (e *exporter) report() *ExportResult {
+	if e.stage == nil {
+		return nil
+	}
+	s := e.stage.Report()
+	r := &ExportResult{Offered: s.Offered, Exported: s.Exported, Threshold: s.Threshold, InBytes: e.inBytes, PeakLoad: s.PeakLoad}
+	if s.Total > 0 {
+		r.StdError, r.Error = math.Sqrt(s.Variance)/s.Total, s.Estimate/s.Total-1
+	}
+	for _, w := range s.Windows {
+		r.Windows = append(r.Windows, ExportWindow{w.Start, w.End, w.Offered, w.Exported, w.Target, w.Threshold})
+	}
+	return r
+}

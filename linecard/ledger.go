@@ -1,0 +1,187 @@
+package linecard
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/schemes"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// Totals are amounts of traffic, true or estimated.
+type Totals struct{ Packets, Bytes, Flows float64 }
+
+func (t *Totals) add(u Totals) {
+	t.Packets, t.Bytes, t.Flows = t.Packets+u.Packets, t.Bytes+u.Bytes, t.Flows+u.Flows
+}
+
+// Accuracy holds a scheme's estimates beside the truth, for the flows that it is
+// able to see. A flow counts once in each measurement interval that it sends in.
+type Accuracy struct {
+	// True and Estimate cover the whole run. Gaps says which estimates the scheme
+	// cannot give; those are 0.
+	True, Estimate Totals
+	Gaps           schemes.Gaps
+
+	// The rest covers the first pass over the traffic.
+
+	Flows     int64 // that the scheme can see
+	Invisible int64 // that it cannot: not TCP, or without a SYN
+	// Shares is the true distribution, and Cut the share of flows that were too
+	// large for it. Estimates is nil if Gaps.Sizes says why.
+	Shares, Estimates []float64
+	Cut               hwmodel.Probability
+	L2Error           float64 // ‖θ̂ − θ‖
+	Answers           []Answer
+}
+
+// ledger keeps the truth that estimates are held against.
+type ledger struct {
+	Design
+	accuracy Accuracy
+	flows    *workloads.Flows
+	first    bool // in the first pass
+
+	// A synthetic pass that is one interval needs no tally: every flow is visible,
+	// and the stream counts its packets.
+	tallied bool
+	tally   []flowTally // in this interval
+	touched []workloads.FlowID
+
+	bySize    []float64 // the last entry takes the flows that are cut
+	truth     []Totals  // by flow, if tallied and queried
+	estimates map[workloads.FlowID]estimate
+}
+
+type flowTally struct {
+	bytes   hwmodel.Bytes
+	packets uint32
+	syn     bool
+}
+
+// An estimate is the sum of one flow's records.
+type estimate struct {
+	Totals
+	tight float64
+	loose bool // some record had no tight weight
+}
+
+func newLedger(d Design) *ledger {
+	l := &ledger{Design: d, first: true, tallied: d.Traffic.Trace != nil || d.Interval > 0}
+	l.bySize = make([]float64, len(d.Traffic.Sizes.Shares)+1)
+	l.accuracy.Gaps = d.Scheme.Gaps(d.Params)
+	if len(d.Queries) > 0 {
+		l.estimates = map[workloads.FlowID]estimate{}
+	}
+	return l
+}
+
+func (l *ledger) observe(b *workloads.Batch) {
+	l.flows = b.Flows
+	if !l.tallied {
+		l.accuracy.True.add(Totals{Packets: float64(len(b.Flow)), Bytes: float64(len(b.Flow)) * float64(b.Bytes(0))})
+		return
+	}
+	if l.tally == nil {
+		l.tally = make([]flowTally, len(b.Flows.Sent))
+		if l.estimates != nil {
+			l.truth = make([]Totals, len(l.tally))
+		}
+	}
+	for i, flow := range b.Flow {
+		t := &l.tally[flow]
+		if t.packets == 0 {
+			l.touched = append(l.touched, flow)
+		}
+		t.packets++
+		t.bytes += b.Bytes(i)
+		t.syn = t.syn || b.SYN(i)
+	}
+}
+
+func (l *ledger) add(r schemes.Record) {
+	weights := Totals{r.Packets, r.Bytes, r.Flows}
+	l.accuracy.Estimate.add(weights)
+	if l.estimates != nil {
+		e := l.estimates[r.Flow]
+		e.add(weights)
+		e.tight, e.loose = e.tight+r.Tight, e.loose || r.Tight == 0
+		l.estimates[r.Flow] = e
+	}
+}
+
+func (l *ledger) endInterval() {
+	if !l.tallied {
+		l.countSent()
+	}
+	for _, flow := range l.touched {
+		t := l.tally[flow]
+		l.tally[flow] = flowTally{}
+		if sees := l.Scheme.Sees; sees == workloads.SYNFlows && !t.syn || sees == workloads.TCPFlows && !l.flows.TCP(flow) {
+			if l.first {
+				l.accuracy.Invisible++
+			}
+			continue
+		}
+		totals := Totals{float64(t.packets), float64(t.bytes), 1}
+		l.accuracy.True.add(totals)
+		l.bySize[min(int(t.packets), len(l.bySize))-1]++
+		if l.truth != nil {
+			l.truth[flow].add(totals)
+		}
+	}
+	l.touched = l.touched[:0]
+}
+
+// countSent counts the flows that have sent anything. Equal sizes come in runs.
+func (l *ledger) countSent() {
+	for sent := l.flows.Sent; len(sent) > 0; {
+		run := 1
+		for run < len(sent) && sent[run] == sent[0] {
+			run++
+		}
+		if sent[0] > 0 {
+			l.bySize[min(int(sent[0]), len(l.bySize))-1] += float64(run)
+			l.accuracy.True.Flows += float64(run)
+		}
+		sent = sent[run:]
+	}
+}
+
+// trueTotals returns what a flow has visibly sent in the first pass.
+func (l *ledger) trueTotals(flow workloads.FlowID) Totals {
+	if l.tallied {
+		return l.truth[flow]
+	}
+	sent := l.flows.Sent[flow]
+	return Totals{float64(sent), float64(l.flows.Bytes(flow)), float64(min(sent, 1))}
+}
+
+func (l *ledger) endPass(executor schemes.Executor) {
+	if !l.first {
+		return
+	}
+	a := &l.accuracy
+	a.Answers = l.answer()
+	l.first, l.estimates, l.truth = false, nil, nil
+
+	if a.Flows = int64(a.True.Flows); a.Flows == 0 {
+		a.Gaps.Sizes = "the scheme can see none of the flows"
+		return
+	}
+	width := len(l.bySize) - 1
+	a.Shares = floats.ScaleTo(make([]float64, width), 1/a.True.Flows, l.bySize[:width])
+	a.Cut = hwmodel.Probability(l.bySize[width] / a.True.Flows)
+	var err error
+	if a.Estimates, err = executor.Estimate(a.Flows, width, a.Cut > 0); err != nil {
+		a.Gaps.Sizes = err.Error()
+		return
+	}
+	a.L2Error = floats.Distance(a.Estimates, a.Shares, 2)
+}
+
+func (l *ledger) report(status schemes.Status) *Accuracy {
+	a := l.accuracy
+	a.Estimate.Packets += status.Packets
+	return &a
+}

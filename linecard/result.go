@@ -1,0 +1,78 @@
+package linecard
+
+import (
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/schemes"
+)
+
+// A Result is what happened in one run.
+type Result struct {
+	Packets  int64
+	Elapsed  hwmodel.Time // until the last packet has arrived
+	Selected int64        // Served + Lost
+	Served   int64
+	Lost     int64
+	// Coalesced counts the served packets that a cache absorbed, and Overflows the
+	// lost ones whose narrow counter could not pass its carry on.
+	Coalesced, Overflows int64
+
+	Memories []MemoryUse // in the order of Card.Memories
+	Latency  Latency
+
+	// Table holds the scheme's own counts, such as its peak occupancy and the
+	// flows that it refused.
+	Table schemes.Status
+
+	Adaptations    int64
+	AdaptationTime hwmodel.Time // during which a sweep was under way
+	AdaptationLost int64        // packets lost in that time
+	Intervals      int64        // measurement intervals that had packets
+
+	Accuracy *Accuracy     // nil for worst-case traffic, or if not asked for
+	Export   *ExportResult // nil without an export rate
+	Timeline []Sample      // nil if not asked for
+}
+
+// MemoryUse is how hard one memory worked.
+type MemoryUse struct {
+	// Utilization is the busy share of a flat memory's time; for any other, the
+	// mean share of its places in flight that were taken.
+	Utilization hwmodel.Probability
+	Accesses    hwmodel.Frequency
+	FIFOPeak    int
+}
+
+// Latency is the time from a served packet's arrival to the end of its job. The
+// percentiles are rounded up by at most 1/32.
+type Latency struct{ P50, P99, P999, Max hwmodel.Time }
+
+// A Sample is the card's state at one time.
+type Sample struct {
+	At       hwmodel.Time
+	FIFO     int // jobs waiting at the fullest memory
+	Occupied int // records, or counters above 0
+}
+
+// Loss is the share of the selected packets that were lost.
+func (r *Result) Loss() hwmodel.Probability { return share(r.Lost, r.Selected) }
+
+// Refusal is the share of the flows due a record that a full table turned away.
+func (r *Result) Refusal() hwmodel.Probability {
+	return share(r.Table.Refused, r.Table.Refused+r.Table.Admitted)
+}
+
+// Busiest returns the use of the memory with the highest utilization, with the
+// deepest FIFO of any.
+func (r *Result) Busiest() (use MemoryUse) {
+	for _, m := range r.Memories {
+		if m.Utilization >= use.Utilization {
+			use.Utilization, use.Accesses = m.Utilization, m.Accesses
+		}
+		use.FIFOPeak = max(use.FIFOPeak, m.FIFOPeak)
+	}
+	return use
+}
+
+func share(part, whole int64) hwmodel.Probability {
+	return hwmodel.Probability(float64(part) / float64(max(whole, 1)))
+}

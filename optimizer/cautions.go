@@ -1,0 +1,35 @@
+package optimizer
+
+import (
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// cautions warns of what the plan's figures do not show.
+func (s *solver) cautions() {
+	p := s.plan.Chosen.Params
+	if s.Policy == Traffic {
+		s.warn("these rates were found on this traffic and seed, and may fail on others")
+	}
+	if s.plan.Evidence > s.MaxLoss*slack && (s.Policy == Traffic || !s.time.allFlat()) {
+		s.warn("the runs behind these rates would show a loss only down to %.2g, not the %g asked for", s.plan.Evidence, s.MaxLoss)
+	}
+	if trace := s.Traffic.Trace; trace != nil {
+		switch summary := trace.Summary(); {
+		case s.Scheme.Sees == workloads.SYNFlows && summary.SYNFlows == 0:
+			s.warn("the capture has no SYN, so %s sees nothing in it; try fs, sh or ps", s.Scheme.Name)
+		case s.Scheme.Sees == workloads.TCPFlows && summary.TCPFlows == 0:
+			s.warn("the capture has no TCP, so %s sees nothing in it; try fs, sh or ps", s.Scheme.Name)
+		}
+	}
+	if !s.Scheme.Adaptive || !s.plan.WithinBudget() {
+		return
+	}
+	if s.Card.Adaptation == linecard.Stall {
+		s.warn("each adaptation stalls the card, so traffic that fills the cache loses packets")
+	} else if need := s.time.headroom(p); need > mostHeadroom {
+		s.warn("under a SYN flood no headroom lets the background sweep keep up, so flows would be refused; lower pstart")
+	} else if need > float64(p.Headroom)*slack {
+		s.warn("under a SYN flood the background sweep needs a headroom of %.3g, so flows may be refused", need)
+	}
+}

@@ -1,0 +1,127 @@
+package optimizer
+
+import (
+	"strings"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/schemes"
+)
+
+// A Constraint is what holds a rate down.
+type Constraint string
+
+// The constraints.
+const (
+	ByTime     Constraint = "time"       // the memory's speed
+	ByTable    Constraint = "table"      // Tmax
+	ByAlpha    Constraint = "alpha"      // OFSS's α*
+	BySweep    Constraint = "adaptation" // the cost of a rate adaptation
+	ByNothing  Constraint = "none"       // the rate is as high as it can be
+	AsGiven    Constraint = "given"
+	Normalized Constraint = "normalized" // by PPR or ESR
+)
+
+// A Point is a full set of parameters, with what binds each rate.
+type Point struct {
+	schemes.Params
+	binding [4]Constraint // of the rates, in order
+}
+
+var rates = [...]schemes.Param{schemes.PF, schemes.PP, schemes.PBase, schemes.PStart}
+
+// Binding returns what holds a rate down; "" for a rate that the scheme lacks.
+func (p Point) Binding(rate schemes.Param) Constraint {
+	for i, name := range rates {
+		if name == rate {
+			return p.binding[i]
+		}
+	}
+	return ""
+}
+
+func (p *Point) set(rate schemes.Param, value hwmodel.Probability, why Constraint) {
+	p.Params = p.With(rate, value)
+	for i, name := range rates {
+		if name == rate {
+			p.binding[i] = why
+		}
+	}
+}
+
+// limit lowers a rate to most, unless it is given or is no higher.
+func (p *Point) limit(rate schemes.Param, most hwmodel.Probability, why Constraint) {
+	if most = max(most, schemes.MinRate); p.free(rate) && most < p.Rate(rate) {
+		p.set(rate, most, why)
+	}
+}
+
+func (p Point) free(rate schemes.Param) bool {
+	b := p.Binding(rate)
+	return b != "" && b != AsGiven && b != Normalized
+}
+
+// A Fault is a broken limit.
+type Fault struct {
+	Limit   Constraint // ByTime, ByTable or BySweep
+	Problem string     // what broke, and by how much
+	Fix     string     // what would mend it
+}
+
+// Faults are the reasons why a design is infeasible.
+type Faults []Fault
+
+// String joins the faults into one line.
+func (faults Faults) String() string {
+	parts := make([]string, len(faults))
+	for i, f := range faults {
+		parts[i] = f.Problem + "; " + f.Fix
+	}
+	return strings.Join(parts, ". Also, ")
+}
+
+// A Plan is the answer that needs no full run.
+type Plan struct {
+	// Design is the problem's, with every parameter set as in Chosen.
+	Design              linecard.Design
+	Limit, Safe, Chosen Point
+	// HasSafe is false if no rates are safe. Safe then holds the rates at which
+	// the design is run to show its failure.
+	HasSafe bool
+	// Evidence is 0 if the rates and losses were calculated. If they were found by
+	// execution, it is the least loss that the runs would have seen, 19 times in 20.
+	Evidence hwmodel.Probability
+
+	// Alpha is a sketch's flows per counter, and AlphaStar OFSS's optimum of it.
+	// CapCost is how many times the variance of OFSS at α* the chosen pf gives.
+	// Each is 0 where it does not apply.
+	Alpha, AlphaStar, CapCost float64
+	Bound                     schemes.Bound
+
+	// The rest is at the chosen rates.
+
+	Memories []MemoryPlan // in the order of Card.Memories
+	// WorstLoss is the FIFO loss under the worst traffic, and SingleFlowLoss
+	// under one flow at line rate.
+	WorstLoss, SingleFlowLoss hwmodel.Probability
+	Records                   float64             // the mean number of flows due a record
+	Refusal                   hwmodel.Probability // the mean share of them that the table refuses
+
+	// Faults lists the closed-form limits that are broken.
+	Faults Faults
+	// Risks lists the losses above MaxLoss that are calculated for rates within
+	// those limits. A scheme that selects by hash is judged on many flows here.
+	Risks    Faults
+	Warnings []string
+}
+
+// WithinBudget reports whether the chosen rates obey the closed-form limits.
+func (p *Plan) WithinBudget() bool { return len(p.Faults) == 0 }
+
+// MemoryPlan is what the worst case asks of one memory.
+type MemoryPlan struct {
+	linecard.Memory
+	Load    float64 // the mean, over the rate that the memory sustains
+	Binding string  // the timing that limits that rate
+	Bytes   hwmodel.Bytes
+}

@@ -1,0 +1,86 @@
+package optimizer
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/schemes"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// A Policy picks the operating point for the parameters that are not given.
+type Policy string
+
+// The policies.
+const (
+	// Limit runs at the closed-form limits, p̂f and p̂p.
+	Limit Policy = "limit"
+	// Safe runs at the highest rates whose worst-case loss is within MaxLoss.
+	Safe Policy = "safe"
+	// Traffic runs at the most accurate rates that meet MaxLoss when executed on
+	// the given traffic. They may pass the limits, and fail on other traffic.
+	Traffic Policy = "traffic"
+)
+
+// MaxTrials is the most seeds that Evaluate runs.
+const MaxTrials = 1_000_000
+
+// A Problem is a design whose unset parameters are to be chosen. Start from NewProblem.
+type Problem struct {
+	linecard.Design
+	Policy Policy
+	// MaxLoss bounds both the share of selected packets that the FIFO loses and
+	// the share of flows that the table refuses.
+	MaxLoss hwmodel.Probability
+	// TargetSize is the k whose θk the bound and α* are for.
+	TargetSize int
+	// PPR or ESR, if set, fixes the scheme's mean sampling rate; see
+	// schemes.Scheme.PacketRates.
+	PPR, ESR hwmodel.Probability
+	// MemoryBytes, if set, replaces Tmax and Counters by as many as fit in it.
+	MemoryBytes hwmodel.Bytes
+	// Trials is the number of consecutive seeds that Evaluate runs.
+	Trials int
+	// Analytic forbids running the traffic. The safe rate of a scheme that
+	// selects by hash then goes unconfirmed.
+	Analytic bool
+}
+
+// NewProblem returns the problem with the command line's defaults: safe rates
+// for a loss of 1e-6, on a mix of a million flows of Pareto 1.1 sizes.
+func NewProblem(card linecard.Card, scheme *schemes.Scheme) Problem {
+	sizes, _ := workloads.ParseSizes("pareto:1.1", 0) // a constant that parses
+	return Problem{
+		Design: linecard.Design{
+			Card: card, Scheme: scheme, Seed: 1,
+			Traffic: workloads.Traffic{Pattern: workloads.Mix, Flows: 1e6, Sizes: sizes},
+		},
+		Policy: Safe, MaxLoss: 1e-6, TargetSize: 1, Trials: 1,
+	}
+}
+
+// Validate reports a problem whose parts are invalid or do not go together.
+func (p Problem) Validate() error {
+	if err := p.Design.Validate(); err != nil {
+		return err
+	}
+	switch {
+	case p.Policy != Limit && p.Policy != Safe && p.Policy != Traffic:
+		return fmt.Errorf("unknown policy %q", p.Policy)
+	case !(p.MaxLoss >= 1e-18 && p.MaxLoss < 1):
+		return errors.New("max-loss must be from 1e-18 to below 1")
+	case p.TargetSize < 1:
+		return errors.New("target-size must be at least 1")
+	case p.Trials < 1 || p.Trials > MaxTrials:
+		return fmt.Errorf("trials must be from 1 to %d", MaxTrials)
+	case p.PPR != 0 && p.ESR != 0:
+		return errors.New("ppr and esr each fix the sampling rate; give one")
+	case p.Analytic && p.Policy == Traffic:
+		return errors.New("the traffic policy finds its rates by execution, so it cannot be analytic")
+	case p.Analytic && p.Trials > 1:
+		return errors.New("trials are executions, so they cannot be analytic")
+	}
+	return nil
+}

@@ -1,0 +1,188 @@
+package optimizer
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/memory"
+	"github.com/lcsim/lcsim/schemes"
+)
+
+// sizer searches for hardware that meets a target.
+type sizer struct {
+	ctx      context.Context
+	problem  Problem
+	maxError float64
+	share    float64 // θk at the target size
+	quick    bool    // judge without running the traffic
+	err      error
+}
+
+// on returns the problem on a card with one memory. It is the card's SRAM if the
+// part is one, or if it is flat and faster than any DRAM.
+func (z *sizer) on(h Hardware, part memory.Part) Problem {
+	const fastestDRAM = 10 * hwmodel.Nanosecond
+	p := z.problem
+	p.Card.DRAM, p.Card.SRAM, p.Card.State = part, nil, linecard.Auto
+	if spec := part.Spec(); spec.SRAM || spec.Kind == memory.KindFlat && spec.Access < fastestDRAM {
+		p.Card.DRAM, p.Card.SRAM = nil, part
+	}
+	p.Card.Tmax, p.Card.Counters, p.Card.FIFO, p.MemoryBytes, p.Policy = h.Records, 0, h.FIFO, 0, Safe
+	return p
+}
+
+func (z *sizer) relativeError(b schemes.Bound) (float64, bool) {
+	if b.Missing != "" || z.share == 0 {
+		return 0, false
+	}
+	return math.Sqrt(b.Variance) / z.share, true
+}
+
+// settle returns a solver and the rates that it chooses for a card.
+func (z *sizer) settle(p Problem) (*solver, Point) {
+	if z.err != nil {
+		return nil, Point{}
+	}
+	p.Analytic, p.Trials = z.quick, 1
+	s, err := newSolver(z.ctx, p)
+	if z.err = err; err != nil {
+		return nil, Point{}
+	}
+	point := s.safePoint(s.start(p.Params))
+	if p.PPR != 0 || p.ESR != 0 {
+		point, z.err = s.normalize(point)
+	}
+	return s, point
+}
+
+// shortage says why a card misses the target; "" if it meets it.
+func (z *sizer) shortage(p Problem) string {
+	s, point := z.settle(p)
+	if z.err != nil {
+		return "not tried"
+	}
+	defer func() { z.err = cmp.Or(s.err, z.ctx.Err()) }()
+	for k, size := range s.Card.StateBytes(s.Scheme, point.Params) {
+		if capacity := s.time.memories[k].Part.Spec().Capacity; capacity > 0 && size > capacity {
+			return "too small for the state"
+		}
+	}
+	switch params := point.Params; {
+	case !s.fits(params):
+		return "too slow on average"
+	case s.time.worstLoss(params) > float64(s.MaxLoss):
+		return "loses too much in the worst case"
+	case !s.Scheme.Adaptive && s.table.refusal(params) > float64(s.MaxLoss) || !s.Scheme.Adaptive && s.table.mean(params) > float64(s.Card.Tmax)*slack:
+		return "refuses too many flows"
+	case s.Scheme.Adaptive && s.Card.Adaptation == linecard.Background && s.time.headroom(params) > float64(params.Headroom)*slack:
+		return "too slow to sweep the cache"
+	}
+	if z.maxError > 0 {
+		if relative, ok := z.relativeError(s.bound(point.Params)); !ok {
+			return "its bound cannot be calculated"
+		} else if relative > z.maxError {
+			return fmt.Sprintf("its error is %.3g%% at best", 100*relative)
+		}
+	}
+	// No calculation covers bursts of whole flows, or adaptations.
+	if !z.quick && (s.Scheme.ByHash || s.Scheme.Adaptive || !s.time.allFlat() && s.Traffic.Trace != nil) {
+		if ok, _ := s.holds(s.design(point)); !ok {
+			return "loses too much on the traffic"
+		}
+	}
+	return ""
+}
+
+func (z *sizer) meets(h Hardware) bool { return z.shortage(z.on(h, memory.Flat(h.Access))) == "" }
+
+// slowest returns h with the slowest memory that meets the target.
+func (z *sizer) slowest(h Hardware) (Hardware, bool) {
+	fails := func(index int) bool {
+		h.Access = accessAt(index)
+		return !z.meets(h)
+	}
+	if fails(1) {
+		return h, false
+	}
+	h.Access = accessAt(leastWhole(2, slowestAccess+1, fails) - 1)
+	return h, true
+}
+
+// propose finds hardware of which no resource can be reduced.
+func (z *sizer) propose() (Hardware, error) {
+	card, flows := z.problem.Card, int(z.problem.Traffic.Flows)
+	h := Hardware{Access: accessAt(1), Records: card.Tmax, FIFO: card.FIFO}
+	if z.problem.Scheme.RecordBytes == 0 {
+		h.Records = card.CounterCount()
+	}
+	// Grow the table until instant memory would do, and once more, so that the
+	// memory need not be instant.
+	grown := false
+	for !z.meets(h) {
+		if h.Records >= min(64*flows, linecard.MaxRecords) || z.err != nil {
+			return h, fmt.Errorf("%w: even with instant memory and %d records, %s", ErrUnreachable, h.Records, z.shortage(z.on(h, memory.Flat(h.Access))))
+		}
+		h.Records, grown = min(2*h.Records, linecard.MaxRecords), true
+	}
+	if grown && z.maxError > 0 {
+		h.Records = min(2*h.Records, linecard.MaxRecords)
+	}
+	if z.maxError == 0 {
+		z.tieFreeRates()
+	}
+	h, _ = z.slowest(h)
+	if z.maxError == 0 {
+		z.freezeRates(h)
+	}
+	// Execution is noisy, so shrinking one resource can free another.
+	for before := (Hardware{}); h != before && z.err == nil; {
+		before = h
+		if z.sizesTable() {
+			h.Records = leastWhole(1, h.Records, func(n int) bool { return z.meets(Hardware{h.Access, n, h.FIFO}) })
+		}
+		h.FIFO = leastWhole(0, h.FIFO, func(n int) bool { return z.meets(Hardware{h.Access, h.Records, n}) })
+		for next := accessIndex(h.Access) + 1; next <= slowestAccess && z.meets(Hardware{accessAt(next), h.Records, h.FIFO}); next++ {
+			h.Access = accessAt(next)
+		}
+	}
+	return h, nil
+}
+
+// sizesTable reports whether the target says anything about the table's size. A
+// rate does not for a sketch or an adaptive cache, which work at any size.
+func (z *sizer) sizesTable() bool {
+	s := z.problem.Scheme
+	return z.maxError > 0 || s.RecordBytes > 0 && !s.Adaptive
+}
+
+// tieFreeRates sets the rate of the costliest path, if the target leaves it open,
+// to the rate that the target gives. Else any memory would do, at a rate near 0.
+func (z *sizer) tieFreeRates() {
+	p := &z.problem
+	gate := p.Scheme.Paths[0].Gate
+	for _, rate := range rates {
+		if given := p.Params.Rate(rate); gate != "" && p.Params.Rate(gate) == 0 && given != 0 && p.PPR == 0 && p.ESR == 0 {
+			p.Params = p.Params.With(gate, given)
+		}
+	}
+}
+
+// freezeRates makes the rates chosen on h part of the target. Else any table would
+// do, at a rate near 0.
+func (z *sizer) freezeRates(h Hardware) {
+	_, point := z.settle(z.on(h, memory.Flat(h.Access)))
+	p := &z.problem
+	for _, rate := range rates {
+		if value := point.Rate(rate); value != 0 && p.Params.Rate(rate) == 0 {
+			if point.Binding(rate) != Normalized {
+				value = hwmodel.Probability(roundDown(float64(value), 4))
+			}
+			p.Params = p.Params.With(rate, value)
+		}
+	}
+	p.PPR, p.ESR = 0, 0
+}

@@ -1,0 +1,90 @@
+package optimizer
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/schemes"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+// occupancy answers questions about a flow table's room. Each of the interval's
+// flows gets a record independently, so their number is binomial.
+type occupancy struct {
+	scheme *schemes.Scheme
+	pop    workloads.Population
+	tmax   int
+	// retries is the mean number of SYNs in a flow, if that is above 1: each is
+	// another chance of a record.
+	retries float64
+}
+
+func newOccupancy(p Problem) occupancy {
+	o := occupancy{scheme: p.Scheme, pop: p.Traffic.Uncut(), tmax: p.Card.Tmax, retries: 1}
+	if trace := p.Traffic.Trace; trace != nil && p.Scheme.Sees == workloads.SYNFlows {
+		o.retries = max(1, float64(trace.Summary().SYNPackets)/float64(o.pop.Flows))
+	}
+	return o
+}
+
+func (o occupancy) chance(p schemes.Params) float64 {
+	return min(1, o.retries*float64(o.scheme.Admits(p, o.pop.Sizes)))
+}
+
+// mean is the mean number of flows due a record.
+func (o occupancy) mean(p schemes.Params) float64 { return float64(o.pop.Flows) * o.chance(p) }
+
+// atLeast is P(X ≥ k) for X binomial.
+func atLeast(k, n, chance float64) float64 {
+	switch {
+	case k > n || chance == 0:
+		return 0
+	case k <= 0 || chance == 1:
+		return 1
+	}
+	return mathext.RegIncBeta(k, n-k+1, chance)
+}
+
+// overflow is the chance that more than Tmax flows are due a record.
+func (o occupancy) overflow(p schemes.Params) float64 {
+	return atLeast(float64(o.tmax)+1, float64(o.pop.Flows), o.chance(p))
+}
+
+// refusal is the mean share of the flows due a record that find the table full,
+// E[max(X − Tmax, 0)]/E[X].
+func (o occupancy) refusal(p schemes.Params) float64 {
+	n, tmax, chance := float64(o.pop.Flows), float64(o.tmax), o.chance(p)
+	switch {
+	case n <= tmax || chance == 0:
+		return 0
+	case chance == 1 || n*chance-tmax > 10*math.Sqrt(n*chance):
+		return 1 - tmax/(n*chance)
+	}
+	// Sum the tail's terms, each from the one before.
+	logChoose := -math.Log(n+1) - mathext.Lbeta(n-tmax, tmax+2)
+	term, sum := math.Exp(logChoose+(tmax+1)*math.Log(chance)+(n-tmax-1)*math.Log1p(-chance)), 0.0
+	for x := tmax + 1; x <= n && term*(x-tmax) > 1e-14*sum; x++ {
+		sum += term * (x - tmax)
+		term *= (n - x) / (x + 1) * chance / (1 - chance)
+	}
+	return sum / (n * chance)
+}
+
+// highestRate returns the highest value of the rate that fills the table, up to
+// most, at which a measure of the table is within a target.
+func (o occupancy) highestRate(p schemes.Params, most hwmodel.Probability, target float64, measure func(schemes.Params) float64) hwmodel.Probability {
+	return hwmodel.Probability(highest(float64(schemes.MinRate), float64(most), target, 1e-10, func(r float64) float64 {
+		return measure(p.With(o.scheme.FilledBy, hwmodel.Probability(r)))
+	}))
+}
+
+// limitRate is the rate at which the mean occupancy is Tmax.
+func (o occupancy) limitRate(p schemes.Params) hwmodel.Probability {
+	perFlow := hwmodel.Probability(min(1, float64(o.tmax)/float64(o.pop.Flows)))
+	if o.chance(p.With(o.scheme.FilledBy, perFlow)) == float64(perFlow) {
+		return perFlow
+	}
+	return o.highestRate(p, 1, float64(o.tmax), o.mean)
+}

@@ -1,0 +1,170 @@
+package optimizer
+
+import (
+	"context"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/linecard"
+)
+
+// A Mean is an average over trials.
+type Mean struct {
+	Value float64
+	// Margin is half the width of its 95% confidence interval, and Variance that
+	// of one trial. Both are 0 unless Count is 2 or more.
+	Margin, Variance float64
+	Count            int // trials that gave a value
+}
+
+func meanOf(values []float64) Mean {
+	m := Mean{Count: len(values)}
+	switch n := float64(m.Count); {
+	case n == 1:
+		m.Value = values[0]
+	case n > 1:
+		mean, deviation := stat.MeanStdDev(values, nil)
+		student := distuv.StudentsT{Sigma: 1, Nu: n - 1}
+		m.Value, m.Variance, m.Margin = mean, deviation*deviation, student.Quantile(0.975)*stat.StdErr(deviation, n)
+	}
+	return m
+}
+
+// Trials sums up the runs of one design over consecutive seeds.
+type Trials struct {
+	Count int
+
+	Packets, Selected, Lost, Loss  Mean
+	Admitted, Refused, Adaptations Mean
+	Utilization                    hwmodel.Probability // the highest of any run, as are the peaks
+	FIFOPeak, TablePeak            int
+
+	Estimate, Truth         TotalMeans
+	L2Error                 Mean
+	TargetShare, TargetTrue Mean      // θ̂k and θk at the target size
+	Shares, Estimates       []float64 // the mean distributions
+	Answers                 []AnswerMeans
+}
+
+// TotalMeans averages linecard.Totals.
+type TotalMeans struct{ Packets, Bytes, Flows Mean }
+
+// AnswerMeans averages the answers to one query.
+type AnswerMeans struct {
+	Query           linecard.Query
+	Estimate, Truth TotalMeans
+	Tight           Mean
+	// The relative errors in packets of the estimate, the tight estimate and the
+	// weighted sample. An empty subpopulation has none.
+	Error, TightError, ReferenceError Mean
+}
+
+// samples collects each Mean's values, in the order of the seeds.
+type samples map[*Mean][]float64
+
+func (s samples) add(m *Mean, v float64) { s[m] = append(s[m], v) }
+
+func (s samples) addTotals(m *TotalMeans, t linecard.Totals) {
+	s.add(&m.Packets, t.Packets)
+	s.add(&m.Bytes, t.Bytes)
+	s.add(&m.Flows, t.Flows)
+}
+
+// runTrials runs the seeds in parallel, a few at a time so that memory stays flat.
+func runTrials(ctx context.Context, d linecard.Design, count, target int, o linecard.Options) (first *linecard.Result, _ Trials, err error) {
+	t, values := &Trials{Count: count, Answers: make([]AnswerMeans, len(d.Queries))}, samples{}
+	cores := runtime.GOMAXPROCS(0)
+	for done := 0; done < count; {
+		results := make([]*linecard.Result, min(8*cores, count-done))
+		group, ctx := errgroup.WithContext(ctx)
+		group.SetLimit(cores)
+		for i := range results {
+			trial, options := d, o
+			if trial.Seed += uint64(done + i); done+i > 0 {
+				options = linecard.Options{TimingOnly: o.TimingOnly}
+			}
+			group.Go(func() (err error) {
+				results[i], err = linecard.Run(ctx, trial, options)
+				return err
+			})
+		}
+		if err := group.Wait(); err != nil {
+			return nil, Trials{}, err
+		}
+		if done == 0 {
+			first = results[0]
+		}
+		for _, r := range results {
+			t.add(r, target, values)
+		}
+		done += len(results)
+	}
+	for m, v := range values {
+		*m = meanOf(v)
+	}
+	floats.Scale(1/float64(max(t.TargetTrue.Count, 1)), t.Shares)
+	floats.Scale(1/float64(max(t.L2Error.Count, 1)), t.Estimates)
+	return first, *t, nil
+}
+
+func (t *Trials) add(r *linecard.Result, target int, s samples) {
+	s.add(&t.Packets, float64(r.Packets))
+	s.add(&t.Selected, float64(r.Selected))
+	s.add(&t.Lost, float64(r.Lost))
+	s.add(&t.Loss, float64(r.Loss()))
+	s.add(&t.Admitted, float64(r.Table.Admitted))
+	s.add(&t.Refused, float64(r.Table.Refused))
+	s.add(&t.Adaptations, float64(r.Adaptations))
+	use := r.Busiest()
+	t.Utilization, t.FIFOPeak, t.TablePeak = max(t.Utilization, use.Utilization), max(t.FIFOPeak, use.FIFOPeak), max(t.TablePeak, r.Table.Peak)
+
+	a := r.Accuracy
+	if a == nil {
+		return
+	}
+	s.addTotals(&t.Estimate, a.Estimate)
+	s.addTotals(&t.Truth, a.True)
+	at := func(shares []float64) float64 {
+		if target > len(shares) {
+			return 0
+		}
+		return shares[target-1]
+	}
+	if a.Shares != nil {
+		t.Shares = accumulate(t.Shares, a.Shares)
+		s.add(&t.TargetTrue, at(a.Shares))
+	}
+	if a.Estimates != nil {
+		t.Estimates = accumulate(t.Estimates, a.Estimates)
+		s.add(&t.L2Error, a.L2Error)
+		s.add(&t.TargetShare, at(a.Estimates))
+	}
+	for i, answer := range a.Answers {
+		m := &t.Answers[i]
+		m.Query = answer.Query
+		s.addTotals(&m.Estimate, answer.Estimate)
+		s.addTotals(&m.Truth, answer.True)
+		if answer.True.Packets == 0 {
+			continue
+		}
+		s.add(&m.Error, answer.Error(answer.Estimate.Packets))
+		s.add(&m.ReferenceError, answer.Error(answer.Reference))
+		if answer.HasTight {
+			s.add(&m.Tight, answer.Tight)
+			s.add(&m.TightError, answer.Error(answer.Tight))
+		}
+	}
+}
+
+func accumulate(sum, values []float64) []float64 {
+	if sum == nil {
+		sum = make([]float64, len(values))
+	}
+	floats.Add(sum, values)
+	return sum
+}
