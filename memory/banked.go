@@ -130,7 +130,7 @@ func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
 
 	// Try the earliest activate that the bank and rank allow, and move on past
 	// whatever the access then runs into.
-	start := max(ready+d.toActivate(), r.floor, b.floor[o])
+	start := max(ready+d.activateClocks(), r.floor, b.floor[o])
 	for t, gap := start, b.after(start); ; {
 		t, gap = b.fit(gap, t, s.cycle)
 		activate := r.firstFree(t, &rules.activateLanes, offSlotLane, paced)

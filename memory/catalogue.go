@@ -60,7 +60,7 @@ func hbm2() *dram {
 	return &dram{
 		name: "hbm2", source: "DRAMsim3, configs/HBM2_8Gb_x128.ini", validated: true,
 		notes:    []string{"one 128-bit legacy channel of a stack's eight, without pseudo-channels"},
-		capacity: 1 * gibibyte, channels: 1, ranks: 1, groups: 4, banksPerGroup: 4, rowBus: true,
+		capacity: 1 * gibibyte, channels: 1, ranks: 1, groups: 4, banksPerGroup: 4, rowBus: true, longActivate: true,
 		tCK: 1000 * hwmodel.Picosecond, burst: 2, cl: 14, cwl: 4,
 		tRCDRD: 14, tRCDWR: 14, tRAS: 34, tRP: 14, tRTP: 6, tWR: 16,
 		tRRDS: 4, tRRDL: 6, tFAW: 30, tCCDS: 1, tCCDL: 2, tWTRS: 6, tWTRL: 8,

@@ -17,6 +17,7 @@ type dram struct {
 	channels, ranks, groups, banksPerGroup int
 
 	rowBus       bool // activates have command pins of their own, as in HBM
+	longActivate bool // an activate takes two clocks of those pins, as in HBM
 	oneCommand   bool // the read or write is itself the activate, as in RLDRAM
 	longCommands bool // a command takes two clocks, as in DDR5
 
@@ -58,17 +59,23 @@ func (p *dram) commandClocks() clocks {
 	return 1
 }
 
+// activateClocks is the time for which an activate holds its bus. It takes effect
+// on the last of them, so this is also the least time from the edge on which the
+// controller takes a request to its activate.
+func (p *dram) activateClocks() clocks {
+	if p.longActivate {
+		return 2
+	}
+	return p.commandClocks()
+}
+
 // commandBusUse is the time for which an access holds the busiest command bus.
 func (p *dram) commandBusUse() clocks {
 	if p.rowBus || p.oneCommand {
-		return p.commandClocks()
+		return p.activateClocks()
 	}
 	return 2 * p.commandClocks()
 }
-
-// toActivate is the least time from a request to the end of its activate. The
-// controller takes it on one edge and can drive a command from the next.
-func (p *dram) toActivate() clocks { return p.commandClocks() }
 
 // toColumn is the least time from an activate to its read or write command.
 func (p *dram) toColumn(o op) clocks {
@@ -107,7 +114,7 @@ func (p *dram) cycle(o op) clocks { return max(p.tRAS+p.tRP, p.toColumn(o)+p.toI
 
 // latency is the time that an access takes on an idle part.
 func (p *dram) latency(o op) hwmodel.Time {
-	return hwmodel.Time(p.toActivate()+p.toColumn(o)+p.toDataEnd(o)) * p.tCK
+	return hwmodel.Time(p.activateClocks()+p.toColumn(o)+p.toDataEnd(o)) * p.tCK
 }
 
 // A distance says what two banks of one channel share.

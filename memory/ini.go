@@ -83,6 +83,7 @@ func (p *dram) readStructure(f *settings, family protocol) {
 		p.groups, p.banksPerGroup = 1, p.groups*p.banksPerGroup
 	}
 	p.rowBus = family.hbm && f.flag(structure, "hbm_dual_cmd", true)
+	p.longActivate = p.rowBus
 	p.channels = int(f.number(system, "channels", 1, maxChannels))
 
 	beats := f.number(structure, "BL", 1, 128)
@@ -165,7 +166,7 @@ func (p *dram) check() error {
 		return fmt.Errorf("%d banks in all; use fewer channels or ranks, to stay within %d", p.banks(), maxBanks)
 	}
 	// An access may have to wait for a slot, and for each rank's refresh command.
-	wait := p.round()/slotsPerRound + 2*clocks(p.ranks+1)
+	wait := p.round()/slotsPerRound + (2*p.activateClocks()+1)*clocks(p.ranks+1)
 	if least := p.tRFC + max(p.cycle(read), p.cycle(write)) + wait; p.tREFI < least {
 		return fmt.Errorf("tREFI = %d leaves no room for an access after tRFC = %d; it must be at least %d clocks", p.tREFI, p.tRFC, least)
 	}

@@ -79,7 +79,7 @@ func (d *sramDevice) Serve(at hwmodel.Time, job Job) hwmodel.Time {
 			port = d.write
 		}
 		port.forget(now)
-		start, gap := port.fit(port.head, t, d.issue)
+		start, gap := port.fit(port.after(t), t, d.issue)
 		port.book(gap, span{start, start + d.issue})
 		if d.watch != nil {
 			d.watch(0, hwmodel.Time(start), hwmodel.Time(start+d.issue))

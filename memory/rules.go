@@ -45,7 +45,7 @@ func (p *dram) rules(rank, group int) groupRules {
 	r := groupRules{
 		activateLanes: [3]int{activateBus, inRank + noActivateLane, inGroup + noActivateLane},
 		activate: newStencil([]ban{
-			around(activateBus, command, command),
+			around(activateBus, p.activateClocks(), p.activateClocks()),
 			around(inRank+activatedLane, 1, 1),
 			around(inRank+noActivateLane, p.tRRDS, p.tRRDS),
 			around(inGroup+noActivateLane, p.tRRDL, p.tRRDL),
@@ -87,7 +87,7 @@ func (p *dram) barRefresh(pg *page) {
 	for rank := range p.ranks {
 		for r := p.refresh(rank, origin-1); r.from-shortest < origin+pageClocks; r = p.refresh(rank, r.until) {
 			pg.lanes[p.rankBlock(rank)+noActivateLane] |= span{r.from - shortest + 1, r.until}.bits(origin)
-			pg.lanes[p.activateBus()] |= span{r.from + 1 - p.commandClocks(), r.from + p.commandClocks()}.bits(origin)
+			pg.lanes[p.activateBus()] |= span{r.from + 1 - p.activateClocks(), r.from + p.activateClocks()}.bits(origin)
 		}
 	}
 }
@@ -112,7 +112,7 @@ func (p *dram) activateLimits() []activateLimit {
 
 // reach bounds how far before its command any rule looks.
 func (p *dram) reach() clocks {
-	reach := max(p.tFAW, p.t32AW, p.tRRDS, p.tRRDL, p.commandClocks())
+	reach := max(p.tFAW, p.t32AW, p.tRRDS, p.tRRDL, p.activateClocks())
 	for _, d := range []distance{sameGroup, otherRank} {
 		for _, o := range []op{read, write} {
 			reach = max(reach, p.columnGap(o, read, d), p.columnGap(o, write, d))

@@ -31,7 +31,7 @@ func bookAll(p *dram, requests ...request) (last booking) {
 	d := p.Open(0).(*dramDevice)
 	d.observe = func(b booking) { last = b }
 	for _, r := range requests {
-		d.access(r.bank, r.op, 0, r.activate-p.toActivate())
+		d.access(r.bank, r.op, 0, r.activate-p.activateClocks())
 	}
 	return last
 }
@@ -69,6 +69,7 @@ func TestGaps(t *testing.T) {
 		{"tRTRS", func(p *dram) { p.ranks, p.tRTRS, p.tRRDS = 2, 3, 20 }, read, read, 8, 2 + 3},
 		{"tRTRS, write to read", func(p *dram) { p.ranks, p.tRTRS, p.tWTRS = 2, 6, 20 }, write, read, 8, 7 + 2 + 6 - 11},
 		{"two-clock commands", func(p *dram) { p.longCommands, p.burst = true, 1 }, read, read, 4, 2},
+		{"two-clock activates", func(p *dram) { p.longActivate, p.burst = true, 1 }, read, read, 4, 2},
 		{"tRC, one command", func(p *dram) { p.oneCommand = true }, write, read, 0, 10 + 8},
 		{"write to read, one command", func(p *dram) { p.oneCommand, p.cwl = true, 12 }, write, read, 4, 12 + 2 + 2 - 11},
 	}
@@ -103,6 +104,7 @@ func TestLatencies(t *testing.T) {
 		{"CL and CWL", func(p *dram) { p.cl, p.cwl = 30, 25 }, 1 + 9 + 30 + 2, 1 + 9 + 25 + 2},
 		{"AL hides within tRCD", func(p *dram) { p.al = 8 }, 1 + 9 + 11 + 2, 1 + 9 + 7 + 2},
 		{"AL beyond tRCD", func(p *dram) { p.al = 9 }, 1 + 1 + 9 + 11 + 2, 1 + 1 + 9 + 7 + 2},
+		{"two-clock activate", func(p *dram) { p.longActivate = true }, 2 + 9 + 11 + 2, 2 + 9 + 7 + 2},
 		{"one command", func(p *dram) { p.oneCommand = true }, 1 + 11 + 2, 1 + 7 + 2},
 	} {
 		p := slackPart()
