@@ -11,6 +11,11 @@ const (
 	tunedSizes = 2048
 	// scannedSizes is the largest W at which the full bound is cheap to scan.
 	scannedSizes = 128
+	// preciseTunedSizes is the largest W at which multiple precision is cheap
+	// enough for a search.
+	preciseTunedSizes = 16
+	// tuningWork limits the multiplications spent on one search.
+	tuningWork = 2 * solveWork
 	// highestLoad ends the search for α*.
 	highestLoad = 32
 )
@@ -21,8 +26,10 @@ const (
 // There is none, and AlphaStar returns an error, if no flow or every flow has
 // size k, if W < 3, or if the bound is still falling at load 32.
 //
-// Past W = 2048 it minimizes the lumped bound described at [Sketch], which
-// needs k ≤ 8192. For k well below W the two minima are close.
+// Past W = 2048, or if the full bound exhausts its budget, it minimizes the
+// lumped bound described at [Sketch], which needs k ≤ W/8 and k ≤ 8192. The two
+// minima then agree to about 10⁻⁴ where flows near W are rare, and to a few
+// percent where they are common.
 func AlphaStar(theta []float64, k int) (float64, error) {
 	t, err := newTuner(theta, k)
 	if err != nil {
@@ -61,7 +68,11 @@ func BestClasses(theta []float64, load float64, k int) int {
 	}
 	matches := func(classes int) bool {
 		plain, gain := Sketch{load, classes}.plain()
-		return t.bound(math.Log(plain))-math.Log(gain) <= best.y
+		bound := t.bound(math.Log(plain))
+		if math.IsNaN(bound) {
+			bound = t.lumped(math.Log(plain)) // never below the full bound
+		}
+		return bound-math.Log(gain) <= best.y
 	}
 	classes := classesFor(2 * math.Exp(best.x))
 	if matches(classes) {
@@ -82,7 +93,8 @@ func BestClasses(theta []float64, load float64, k int) int {
 type tuner struct {
 	theta []float64
 	k     int
-	lump  bool // whether W is too large for the full bound
+	lump  bool    // whether the full bound costs too much
+	work  float64 // multiplications spent on the full bound
 }
 
 func newTuner(theta []float64, k int) (*tuner, error) {
@@ -98,8 +110,9 @@ func newTuner(theta []float64, k int) (*tuner, error) {
 		return nil, fmt.Errorf("no optimal load for size %d: no flow has that size; choose one that occurs", k)
 	case complement(theta, k) == 0:
 		return nil, fmt.Errorf("no optimal load for size %d: every flow has that size, so there is no share to estimate", k)
-	case k > lumpedSizes:
-		return nil, fmt.Errorf("cannot calculate the optimal load for size %d: choose a size up to %d", k, lumpedSizes)
+	case len(theta) > tunedSizes && !canLump(k, len(theta)):
+		return nil, fmt.Errorf("cannot calculate the optimal load for size %d of %d: choose a size up to %d, or a largest size up to %d",
+			k, len(theta), min(len(theta)/8, lumpedSizes), tunedSizes)
 	}
 	return &tuner{theta: theta, k: k, lump: len(theta) > tunedSizes}, nil
 }
@@ -113,8 +126,11 @@ func (t *tuner) bound(logLoad float64) float64 {
 		return t.lumped(logLoad)
 	}
 	c := newCounter(t.theta, math.Exp(logLoad))
+	c.work = max(0, t.work+solveWork-tuningWork) // leave it only what remains
+	t.work -= c.work
 	variance := c.solve(t.k)
-	if math.IsNaN(variance) && len(t.theta) <= 16 {
+	t.work += c.work
+	if math.IsNaN(variance) && len(t.theta) <= preciseTunedSizes {
 		if all := c.preciseVariances(); all != nil {
 			variance = all[t.k-1]
 		}
@@ -128,7 +144,8 @@ func (t *tuner) optimum() (point, error) {
 	// coefficients, so it is still falling here.
 	share := t.theta[t.k-1]
 	start, limit := math.Log(share*max(1-share, 0x1p-53))/2-3, math.Log(highestLoad)
-	best, ok := descend(t.lumped, start, 0.5, 1, limit)
+	lumped, lumpedOK := descend(t.lumped, start, 0.5, 1, limit)
+	best, ok := lumped, lumpedOK
 	if ok {
 		start = best.x
 	}
@@ -139,8 +156,12 @@ func (t *tuner) optimum() (point, error) {
 	default:
 		best, ok = descend(t.bound, start, 0.002, 0.4, limit)
 	}
+	if !ok && t.work >= tuningWork && canLump(t.k, len(t.theta)) {
+		best, ok, t.lump = lumped, lumpedOK, true
+	}
+	t.work = 0 // comparisons with the optimum get a budget of their own
 	if !ok {
-		return point{}, fmt.Errorf("no optimal load for size %d: its bound has no minimum that can be calculated at loads up to %d; give a sampling rate instead", t.k, highestLoad)
+		return point{}, fmt.Errorf("no optimal load for size %d: its bound has no minimum at loads up to %d, or none that can be calculated; choose another size or give a sampling rate", t.k, highestLoad)
 	}
 	return best, nil
 }

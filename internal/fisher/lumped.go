@@ -10,8 +10,8 @@ const (
 	// lumpedSizes is the largest k for the lumped bound, which costs O(k²).
 	lumpedSizes = 8192
 	// lumpingTolerance is the largest lumpingLoss accepted. The loss gives only
-	// an order of magnitude, so this is a tenth of the error promised.
-	lumpingTolerance = 1e-4
+	// an order of magnitude, so it is kept well under the error promised.
+	lumpingTolerance = 2e-4
 )
 
 // lumpedVariance returns the bound per counter of θₖ when counter values above
@@ -41,25 +41,29 @@ func (c *counter) lumpedVariance(k int) float64 {
 	return c.scale(sum)
 }
 
-// lumpingLoss estimates the relative error of lumpedVariance for k well below W.
+// lumpingLoss returns an estimate, by k, of lumpedVariance's relative error.
 //
-// Counter values up to W add nothing to it, because each has a share of its own
-// to explain. The loss is therefore of the order of the chance that a non-empty
-// counter passes W, and less if θ is so flat that such a counter hides the
-// small flows in it. θ's total variation measures that.
-func (c *counter) lumpingLoss() float64 {
-	const cells = 1024
+// Counter values up to W add nothing to that variance, because each has a share
+// of its own to explain. The loss is therefore of the order of the chance that
+// a flow of size k carries a non-empty counter past W. It is less if θ is so
+// flat that such a counter hides its small flows, which θ's total variation
+// measures.
+func (c *counter) lumpingLoss() func(k int) float64 {
 	w := len(c.theta)
-	width := (w + cells - 1) / cells
-	coarse := make([]float64, cells) // sizes rounded up, to err on the safe side
+	width := (w + 1023) / 1024
+	coarse := make([]float64, (w+width-1)/width) // sizes rounded up, to be safe
 	variation, previous := c.theta[w-1], 0.0
 	for i, share := range c.theta {
 		coarse[i/width] += share
 		variation += math.Abs(share - previous)
 		previous = share
 	}
-	// Rounding up the last cell must not by itself push a flow past W.
 	f := newSeries(coarse, c.load)
-	within := floats.Sum(f.upTo((w + width - 1) / width)[1:]) / math.Expm1(c.load)
-	return (1 - within) * min(1, variation) * max(1, c.load)
+	return func(k int) float64 {
+		within := floats.Sum(f.upTo((w - k) / width)[1:]) / math.Expm1(c.load)
+		return (1 - within) * min(1, variation) * max(1, c.load)
+	}
 }
+
+// canLump reports whether size k is small enough for the lumped bound.
+func canLump(k, w int) bool { return k <= min(w/8, lumpedSizes) }

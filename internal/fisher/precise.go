@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/big"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -31,6 +33,10 @@ func (c *counter) preciseVariances() []float64 {
 	perValue := n*(n+3)/2 + float64(len(c.theta))
 	values := int((preciseWork - n*n*n) / perValue)
 	if n < 2 || float64(values) < max(mean, 8*float64(len(c.theta))) {
+		return nil
+	}
+	// The sums cannot end while the density itself is near the cutoff.
+	if c.load <= floatLoad && floats.Max(c.f.upTo(values)[values-len(c.theta):]) > math.Ldexp(math.Exp(c.load), preciseCutoff-64) {
 		return nil
 	}
 	m := c.preciseMatrix(sizes, values)

@@ -19,16 +19,18 @@ const (
 //	Jᵢₖ = a²·Σⱼ cⱼ₋ᵢ·cⱼ₋ₖ/cⱼ.
 //
 // ESk has F = (1−e^(−α))/(1−e^(−α/L)) times the information of a plain counter
-// at load a = α/L. A size that no sum of flows can make has bound 0.
+// at load a = α/L. A size that no sum of flows can make has bound 0; one that
+// counters hold with a probability under about 10⁻²⁰⁰ may be Unresolved.
 //
 // The bound grows about like eᵃ, and J's condition number faster. Past a load
-// per class of roughly 15 it is Unresolved, unless W is small enough for
-// multiple-precision arithmetic.
+// per class of 10 to 20 it is usually Unresolved, unless W is small enough
+// for multiple-precision arithmetic.
 //
-// Past W = 4096, all counter values above k are lumped together. That gives the
-// variance of a real estimator, so it errs only upwards. It is reported where
-// k ≤ W/8, k ≤ 8192 and the error is estimated to be under 0.1%, which needs
-// counter values above W to be rare or θ to be very flat.
+// Past W = 4096, or where the full solve fails, all counter values above k are
+// lumped together. That gives the variance of a real estimator, so it errs only
+// upwards. It is reported where k ≤ W/8, k ≤ 8192 and the error is estimated to
+// be under 0.1%, which needs counter values near or above W to be rare, or θ to
+// be very flat.
 type Sketch struct {
 	Load    float64
 	Classes int
@@ -92,8 +94,9 @@ func (m Sketch) fill(theta []float64, first int, out []Bound) {
 			each(c.preciseVariances())
 		}
 	}
-	if n := min(last, len(theta)/8, lumpedSizes); first <= n && pending() && c.lumpingLoss() <= lumpingTolerance {
-		for k := first; k <= n; k++ {
+	if canLump(first, len(theta)) && pending() {
+		loss := c.lumpingLoss()
+		for k := first; k <= last && canLump(k, len(theta)) && loss(k) <= lumpingTolerance; k++ {
 			record(k, c.lumpedVariance(k))
 		}
 	}

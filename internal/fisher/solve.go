@@ -13,6 +13,8 @@ const (
 	solveTolerance = 1e-11
 	// acceptTolerance is the relative error up to which a bound is Exact.
 	acceptTolerance = 1e-6
+	// maxCondition is the eigenvalue of I + TᵀT beside which rounding loses I.
+	maxCondition = 0x1p52
 	// maxValues limits the counter values summed over.
 	maxValues = 1 << 18
 )
@@ -58,6 +60,9 @@ func (c *counter) solve(k int) float64 {
 	_, s.values = s.information(s.push(b), floats.Dot(b, b))
 	for s.values > 0 && c.work < solveWork {
 		y, upper := s.conjugateGradients(b)
+		if math.IsNaN(upper) {
+			break
+		}
 		// Any feasible v proves the lower bound vₖ²/vᵀMv. Finding it from M's
 		// definition also exposes rounding errors in the substitution.
 		v := s.push(y)
@@ -82,7 +87,11 @@ func (s *system) conjugateGradients(b []float64) (y []float64, upper float64) {
 	rr := floats.Dot(r, r)
 	for i := 0; i < 50+4*s.w && s.work < solveWork && rr > solveTolerance*floats.Dot(b, y); i++ {
 		ap := s.apply(p)
-		step := rr / floats.Dot(p, ap)
+		curvature := floats.Dot(p, ap)
+		if !(curvature < maxCondition*floats.Dot(p, p)) {
+			return y, math.NaN()
+		}
+		step := rr / curvature
 		floats.AddScaled(y, step, p)
 		floats.AddScaled(r, -step, ap)
 		before := rr

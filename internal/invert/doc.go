@@ -7,8 +7,9 @@
 //
 // [DS] and [SH] are closed forms: unbiased, and so sometimes negative. [PS],
 // [PSSeq], [SynPS], [SGS] and [Sketch] maximize the likelihood over shares that
-// are not negative. They are deterministic, and limit their effort by counting
-// operations rather than by a clock.
+// are not negative, so a share within a few standard errors of 0 varies less
+// than its bound and may be biased. They are deterministic, and limit their
+// effort by counting operations rather than by a clock.
 //
 // The estimators assume that the card lost nothing. Data from an overloaded
 // card still give a finite estimate, and the losses show as bias.

@@ -3,14 +3,13 @@ package invert
 import (
 	"fmt"
 	"math"
-	"slices"
 )
 
 const (
 	// sizeCells is the most cells that the sizes up to W are grouped into.
 	sizeCells = 256
 	// tailCells is the number of cells that stand for the sizes past W.
-	tailCells = 24
+	tailCells = 48
 	// largestFlow is the largest size that those cells need to reach.
 	largestFlow = 1 << 50
 )
@@ -24,8 +23,8 @@ const (
 //
 // For W ≤ 256 that is the plain maximum likelihood estimate. For larger W the
 // sizes are grouped into 256 cells with one share for all the sizes in a cell:
-// single sizes up to about 160 at W = 1000 and 40 at W = 10⁶, then cells that
-// are 1.2% and 5% wide. Observed sizes are pooled likewise. With o.Tail, further
+// single sizes up to about 110 at W = 1000 and 40 at W = 10⁶, then cells that
+// are 1.7% and 5% wide. Observed sizes are pooled likewise. With o.Tail, further
 // cells stand for the flows past W.
 //
 // The search is Newton's method, which ordinarily ends within 10⁻⁶ of the
@@ -109,16 +108,20 @@ func fitRecords(o Observed, scheme sampler, countUnseen bool) ([]float64, error)
 		}
 	}
 
-	// Values that no flow up to W gives are pooled in a last row.
-	top := o.known(scheme.ceiling(o.W))
+	// Values past the ceiling are pooled in a last row. Flows just over W pass
+	// for smaller ones, and only their own larger values tell how many there are.
+	ceiling := scheme.ceiling(o.W)
+	if o.Tail {
+		ceiling = scheme.ceiling(outgrowing(scheme, o.W, ceiling))
+	}
+	top := o.known(ceiling)
 	rows := append([]int{0}, grid(top, sizeCells)...)
 	counts := make([]float64, len(rows))
 	counts[0] = unseen
 	for i := 1; i < len(rows)-1; i++ {
 		counts[i] = o.between(rows[i], rows[i+1])
 	}
-	beyond := o.between(top+1, len(o.Counts))
-	counts[len(rows)-1] = o.Over + beyond
+	counts[len(rows)-1] = o.Over + o.between(top+1, len(o.Counts))
 
 	cells := grid(o.W, sizeCells)
 	inside := len(cells) - 1
@@ -126,8 +129,8 @@ func fitRecords(o Observed, scheme sampler, countUnseen bool) ([]float64, error)
 		cells = append(cells, tailEdges(scheme, o.W, top)...)
 	}
 	columns := scheme.columns(cells, rows)
-	if o.Tail || beyond > 0 {
-		huge := make([]float64, len(rows))
+	if o.Tail || counts[len(rows)-1] > 0 && top == ceiling {
+		huge := make([]float64, len(rows)) // a flow that always lands in that row
 		huge[len(rows)-1] = 1
 		columns = append(columns, huge)
 	}
@@ -159,18 +162,24 @@ func grid(n, limit int) (edges []int) {
 	}
 }
 
-// tailEdges returns the upper edges of cells past w, as far as the flows that
-// are nearly always observed as larger than top. They start narrow, where they
-// are easily confused with size w.
-func tailEdges(scheme sampler, w, top int) []int {
-	far := w + tailCells
-	for far < largestFlow && scheme.floor(far) <= top {
-		far += far - w
+// outgrowing returns a size past w whose flows are nearly always observed as
+// larger than top.
+func outgrowing(scheme sampler, w, top int) int {
+	size := w + 1
+	for size < largestFlow && scheme.floor(size) <= top {
+		size += size - w
 	}
+	return size
+}
+
+// tailEdges returns the upper edges of cells past w, as far as the flows that
+// outgrow top. They start narrow, where they are easily confused with size w.
+func tailEdges(scheme sampler, w, top int) []int {
+	far := outgrowing(scheme, w, top)
 	edges := make([]int, tailCells)
 	for i := range edges {
 		reach := math.Pow(float64(far-w), float64(i+1)/tailCells)
 		edges[i] = w + 1 + max(i+1, int(reach))
 	}
-	return slices.Compact(edges)
+	return edges
 }
