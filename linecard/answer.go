@@ -27,7 +27,11 @@ func (a Answer) Error(estimate float64) float64 {
 	if a.True.Packets == 0 {
 		return 0
 	}
-	return math.Abs(estimate/a.True.Packets - 1)
+	const rounding = 1e-12
+	if relative := math.Abs(estimate/a.True.Packets - 1); relative > rounding {
+		return relative
+	}
+	return 0
 }
 
 // A standing is a flow's place when flows are ordered by packets: the packets

@@ -39,7 +39,8 @@ type Export struct {
 type Exported struct {
 	schemes.Record
 	Key    workloads.Key
-	Factor float64 // 1 over the chance that the export stage kept it
+	Factor float64      // 1 over the chance that the export stage kept it
+	Gaps   schemes.Gaps // the weights that the scheme does not give
 }
 
 // ExportResult is what the export stage did.
@@ -64,7 +65,7 @@ type ExportWindow struct {
 // exporter takes a scheme's records through the export stage.
 type exporter struct {
 	stage   *threshold.Stage // nil without a budget
-	inBytes bool
+	gaps    schemes.Gaps
 	flows   *workloads.Flows
 	deliver func(schemes.Record)
 	out     func(Exported) error
@@ -75,7 +76,7 @@ type exporter struct {
 }
 
 func newExporter(d Design, deliver func(schemes.Record)) (*exporter, error) {
-	e := &exporter{deliver: deliver, inBytes: d.Scheme.Gaps(d.Params).Bytes == "", flushAt: math.MaxInt64}
+	e := &exporter{deliver: deliver, gaps: d.Scheme.Gaps(d.Params), flushAt: math.MaxInt64}
 	x := d.Export
 	if x.Rate == 0 {
 		return e, nil
@@ -98,7 +99,7 @@ func newExporter(d Design, deliver func(schemes.Record)) (*exporter, error) {
 }
 
 func (e *exporter) size(r schemes.Record) float64 {
-	if e.inBytes {
+	if e.gaps.Bytes == "" {
 		return r.Bytes
 	}
 	return r.Packets
@@ -138,7 +139,7 @@ func (e *exporter) send(r schemes.Record, factor float64) {
 	r.Packets, r.Bytes, r.Flows, r.Tight = factor*r.Packets, factor*r.Bytes, factor*r.Flows, factor*r.Tight
 	e.deliver(r)
 	if e.out != nil && e.err == nil {
-		e.err = e.out(Exported{r, e.flows.Key(r.Flow), factor})
+		e.err = e.out(Exported{r, e.flows.Key(r.Flow), factor, e.gaps})
 	}
 }
 
@@ -147,7 +148,7 @@ func (e *exporter) report() *ExportResult {
 		return nil
 	}
 	s := e.stage.Report()
-	r := &ExportResult{Offered: s.Offered, Exported: s.Exported, Threshold: s.Threshold, InBytes: e.inBytes, PeakLoad: s.PeakLoad}
+	r := &ExportResult{Offered: s.Offered, Exported: s.Exported, Threshold: s.Threshold, InBytes: e.gaps.Bytes == "", PeakLoad: s.PeakLoad}
 	if s.Total > 0 {
 		r.StdError, r.Error = math.Sqrt(s.Variance)/s.Total, s.Estimate/s.Total-1
 	}

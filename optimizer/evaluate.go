@@ -72,11 +72,11 @@ func (s *solver) judge(v *Verdict) (reasons Faults) {
 	if f, ok := s.lossFault(v); ok {
 		add(f)
 	}
-	if f, ok := s.refusalFault(v); ok {
+	if f, ok := s.refusalFault(v); ok && !(f.Limit == BySweep && broken[ByTime]) { // an overloaded memory has no time to sweep
 		add(f)
 	}
 	for _, risk := range v.Risks {
-		onWorst := risk.Limit == ByTime && s.Traffic.Steady() && !s.Scheme.ByHash && s.time.pureLoss(v.Chosen.Params) > float64(s.MaxLoss) &&
+		onWorst := risk.Limit == ByTime && s.Traffic.Steady() && !s.Scheme.ByHash && s.time.pureLoss(v.Chosen.Params, 0) > float64(s.MaxLoss) &&
 			(s.Traffic.Pattern == workloads.Worst || v.SingleFlowLoss > s.MaxLoss)
 		onFlows := risk.Limit == ByTable && s.Traffic.Trace == nil && s.Traffic.Pattern == workloads.Mix
 		if s.Policy != Traffic && (onWorst || onFlows) {
@@ -84,14 +84,6 @@ func (s *solver) judge(v *Verdict) (reasons Faults) {
 		}
 	}
 	return reasons
-}
-
-// pureLoss is the loss when every packet takes the scheme's costliest path.
-func (t *timing) pureLoss(p schemes.Params) (sum float64) {
-	for k := range t.memories {
-		sum += t.loss(k, p, 0)
-	}
-	return sum
 }
 
 // byChance is the most losses that a design at MaxLoss has, but for one run in a

@@ -63,7 +63,7 @@ func capacityFault(m linecard.Memory, size hwmodel.Bytes) Fault {
 // risks lists the calculated losses above MaxLoss of a point within the limits.
 func (s *solver) risks(point Point) (risks Faults) {
 	if loss := s.time.worstLoss(point.Params); loss > float64(s.MaxLoss) {
-		problem := "time: under worst-case traffic the FIFO loses " + excessive(loss, "of the selected packets", s.MaxLoss)
+		problem := "time: under the worst traffic the FIFO loses " + excessive(loss, "of the selected packets", s.MaxLoss)
 		risks = append(risks, Fault{ByTime, problem, s.lossFix(point)})
 	}
 	if refusal := s.table.refusal(point.Params); !s.Scheme.Adaptive && s.recordsStay() && refusal > float64(s.MaxLoss) {

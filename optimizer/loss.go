@@ -122,6 +122,14 @@ func (t *timing) worstLoss(p schemes.Params) (sum float64) {
 	return min(sum, 1)
 }
 
+// pureLoss is the loss when every packet takes the scheme's i-th path.
+func (t *timing) pureLoss(p schemes.Params, i int) (sum float64) {
+	for k := range t.memories {
+		sum += t.loss(k, p, float64(i))
+	}
+	return min(sum, 1)
+}
+
 // singleFlowLoss is the loss when every packet belongs to one tracked flow.
 func (t *timing) singleFlowLoss(p schemes.Params) (sum float64) {
 	for k, m := range t.memories {

@@ -257,10 +257,14 @@ func (s *solver) assess() {
 		exposed.PF = 1
 	}
 	plan.SingleFlowLoss = hwmodel.Probability(s.time.singleFlowLoss(exposed))
-	plan.WorstLoss = hwmodel.Probability(s.time.worstLoss(exposed))
+	plan.WorstLoss = hwmodel.Probability(s.time.pureLoss(exposed, 0))
+	if len(s.time.shares(0, exposed)) > 1 {
+		plan.WorstLoss = max(plan.WorstLoss, hwmodel.Probability(s.time.pureLoss(exposed, 1)))
+	}
 	if s.Scheme.ByHash {
 		plan.WorstLoss = max(plan.WorstLoss, plan.SingleFlowLoss)
 	}
+	plan.MixLoss = max(plan.WorstLoss, hwmodel.Probability(s.time.worstLoss(exposed)))
 	if plan.Records = s.table.mean(p); !s.Scheme.Adaptive {
 		plan.Refusal = hwmodel.Probability(s.table.refusal(p))
 	}

@@ -101,11 +101,13 @@ type Plan struct {
 	// The rest is at the chosen rates.
 
 	Memories []MemoryPlan // in the order of Card.Memories
-	// WorstLoss is the FIFO loss under the worst traffic, and SingleFlowLoss
-	// under one flow at line rate.
-	WorstLoss, SingleFlowLoss hwmodel.Probability
-	Records                   float64             // the mean number of flows due a record
-	Refusal                   hwmodel.Probability // the mean share of them that the table refuses
+	// WorstLoss is the FIFO loss when every packet takes the same path, the worst
+	// one. MixLoss is that under the worst mix of paths, which can be a little
+	// higher, and SingleFlowLoss that under one flow at line rate.
+	WorstLoss, MixLoss, SingleFlowLoss hwmodel.Probability
+
+	Records float64             // the mean number of flows due a record
+	Refusal hwmodel.Probability // the mean share of them that the table refuses
 
 	// Faults lists the closed-form limits that are broken.
 	Faults Faults

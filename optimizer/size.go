@@ -27,6 +27,9 @@ type Sizing struct {
 	// Step is what the next slower memory would add to Access: one in its third
 	// digit. Records and FIFO step by one.
 	Step hwmodel.Time
+	// TableSized is false if the target holds at any table size, so that Records
+	// is the one given.
+	TableSized bool
 	// Problem is the one given, on that hardware, and Verdict its execution.
 	Problem Problem
 	Verdict *Verdict
@@ -61,7 +64,7 @@ func Size(ctx context.Context, p Problem, maxError float64) (*Sizing, error) {
 	if err = errors.Join(z.err, err); err != nil {
 		return nil, err
 	}
-	s := &Sizing{Hardware: h, Step: accessAt(accessIndex(h.Access)+1) - h.Access, Problem: z.on(h, memory.Flat(h.Access))}
+	s := &Sizing{Hardware: h, Step: accessAt(accessIndex(h.Access)+1) - h.Access, TableSized: z.sizesTable(), Problem: z.on(h, memory.Flat(h.Access))}
 	if s.Verdict, err = Evaluate(ctx, s.Problem, linecard.Options{Timeline: true}); err != nil {
 		return nil, err
 	}

@@ -30,3 +30,17 @@ func Unknown(kind, name string, known []string) error {
 	}
 	return fmt.Errorf("unknown %s; choose from %s", kind, strings.Join(known, ", "))
 }
+
+// Slip reports whether name is known with one letter added, dropped or changed,
+// or with two neighbours swapped.
+func Slip(name, known string) bool {
+	if len(name) > len(known)+1 {
+		return false
+	}
+	for i := 1; i < len(known); i++ {
+		if name == known[:i-1]+known[i:i+1]+known[i-1:i]+known[i+1:] {
+			return true
+		}
+	}
+	return levenshtein.ComputeDistance(name, known) <= 1
+}

@@ -1,0 +1,186 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/lcsim/lcsim/internal/files"
+	"github.com/lcsim/lcsim/internal/page"
+	"github.com/lcsim/lcsim/internal/record"
+	"github.com/lcsim/lcsim/internal/settings"
+)
+
+// app is the state of one invocation.
+type app struct {
+	stdout, stderr io.Writer
+	loader         *settings.Loader
+	outputs        files.Outputs
+	progress       *progress
+	warned         map[string]bool
+
+	flags   *pflag.FlagSet
+	format  string
+	dialect record.Dialect
+	// targets holds the files that are being written, by flag.
+	targets map[string]io.Writer
+}
+
+// outputFlags are the flags that name a file to write.
+var outputFlags = []string{"output", "report", "distribution", "export", "export-windows", "answers", "vcd"}
+
+// text returns a flag's value; "" if the command lacks the flag.
+func (a *app) text(name string) string {
+	if f := a.flags.Lookup(name); f != nil {
+		return f.Value.String()
+	}
+	return ""
+}
+
+func (a *app) on(name string) bool { return a.text(name) == "true" }
+
+func (a *app) flagError(name string, err error) error {
+	return &settings.Error{Flag: name, Value: a.text(name), Err: err}
+}
+
+// begin reads the flags that say how to write, and returns those of the design.
+func (a *app) begin(cmd *cobra.Command, usual string) (values settings.Values, err error) {
+	a.flags, values = cmd.Flags(), settings.Values{}
+	a.flags.Visit(func(f *pflag.Flag) {
+		if f.Value.String() == "" && err == nil {
+			err = fmt.Errorf("--%s needs a value", f.Name)
+		}
+		if settings.Find(f.Name) != nil {
+			values[f.Name] = f.Value.String()
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	a.format = usual
+	if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(a.text("output")), ".")); ending == "csv" || ending == "json" {
+		a.format = ending
+	}
+	if a.flags.Changed("format") {
+		if a.format, err = settings.Choose(a.text("format"), formats...); err != nil {
+			return nil, a.flagError("format", err)
+		}
+	}
+	a.dialect = record.Dialect{Semicolon: a.on("semicolon"), BOM: a.on("bom")}
+	writesCSV := a.format == "csv" || a.text("distribution")+a.text("export")+a.text("export-windows")+a.text("answers") != ""
+	if a.dialect != (record.Dialect{}) && !writesCSV {
+		return nil, fmt.Errorf("--semicolon and --bom are for CSV; add --format csv")
+	}
+	return values, nil
+}
+
+// guard refuses an output that is also an input, or another output.
+func (a *app) guard(inputs []string) error {
+	var written []string
+	for _, name := range outputFlags {
+		path := a.text(name)
+		if path == "" || path == "-" && name == "output" {
+			continue
+		}
+		same := func(other string) bool { return files.Same(other, path) }
+		if slices.ContainsFunc(inputs, same) {
+			return a.flagError(name, fmt.Errorf("this file is an input, and would be overwritten; choose another name"))
+		}
+		if slices.ContainsFunc(written, same) {
+			return a.flagError(name, fmt.Errorf("another output has this name"))
+		}
+		written = append(written, path)
+	}
+	return nil
+}
+
+// create starts the output files, so that a bad path is found before the work is done.
+func (a *app) create(inputs []string, except ...string) error {
+	if err := a.guard(inputs); err != nil {
+		return err
+	}
+	a.targets = map[string]io.Writer{"output": standardOutput{a.stdout}}
+	for _, name := range outputFlags {
+		if path := a.text(name); path != "" && !(path == "-" && name == "output") && !slices.Contains(except, name) {
+			var err error
+			if a.targets[name], err = a.outputs.Create(path); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// standardOutput marks its errors as failures of output.
+type standardOutput struct{ io.Writer }
+
+func (w standardOutput) Write(p []byte) (int, error) {
+	n, err := w.Writer.Write(p)
+	return n, files.Fault("standard output", err)
+}
+
+// writeRows writes a result in the chosen format. JSON gets an array if many is set.
+func (a *app) writeRows(rows []record.Row, many bool, table func() string) error {
+	a.progress.clear()
+	out := a.targets["output"]
+	switch {
+	case a.format == "table":
+		_, err := io.WriteString(out, table())
+		return err
+	case a.format == "csv":
+		return writeAll(record.NewCSV(out, a.dialect, rows[0].Names()), rows)
+	case many:
+		return writeAll(record.NewJSON(out), rows)
+	}
+	return record.WriteJSON(out, rows[0])
+}
+
+func writeAll(w record.Writer, rows []record.Row) error {
+	for _, row := range rows {
+		if err := w.Write(row); err != nil {
+			return err
+		}
+	}
+	return w.Close()
+}
+
+// writeReport writes the HTML page, if one was asked for.
+func (a *app) writeReport(build func() (page.Page, error)) error {
+	out := a.targets["report"]
+	if out == nil {
+		return nil
+	}
+	p, err := build()
+	if err == nil {
+		p.Footer = "Made by lcsim " + version + "."
+		_, err = p.WriteTo(out)
+	}
+	return err
+}
+
+// warn writes each warning once, and no more than fit a screen.
+func (a *app) warn(warnings ...string) {
+	const most = 20
+	for _, w := range warnings {
+		if !a.warned[w] && len(a.warned) < most {
+			a.warned[w] = true
+			a.say("warning: " + w)
+		}
+	}
+}
+
+// finish puts the files in place, and applies --check.
+func (a *app) finish(failed bool) error {
+	if err := a.outputs.Commit(); err != nil {
+		return err
+	}
+	if failed && a.on("check") {
+		return infeasible
+	}
+	return nil
+}

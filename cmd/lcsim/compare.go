@@ -1,0 +1,73 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lcsim/lcsim/internal/compare"
+	"github.com/lcsim/lcsim/internal/page"
+	"github.com/lcsim/lcsim/internal/record"
+	"github.com/lcsim/lcsim/internal/report"
+	"github.com/lcsim/lcsim/internal/settings"
+	"github.com/lcsim/lcsim/internal/text"
+)
+
+var measures = []string{string(compare.BySizes), string(compare.ByQuery)}
+
+func (a *app) compareCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "compare", Short: "Rank every scheme on one card and one traffic", Args: noArguments,
+		Long: "Optimize and execute every scheme, or those that --scheme lists, on the same card and\n" +
+			"traffic. Each gets the bytes of --memory or, by default, of --tmax 25-byte records.",
+		Example: `  lcsim compare --link oc768 --dram 100ns
+  lcsim compare --sram 4ns --memory 1MB --rank query --query top:100 --trials 10`,
+		RunE: a.compare,
+	}
+	addFlag(cmd, ownGroup, "rank", "rank by the error of: sizes (the distribution), query [sizes; query if --query is given]", measures...)
+	addVerdictFlags(cmd, "table", "no scheme is feasible")
+	return cmd
+}
+
+func (a *app) compare(cmd *cobra.Command, _ []string) error {
+	values, err := a.begin(cmd, "table")
+	if err != nil {
+		return err
+	}
+	usual := compare.BySizes
+	if values["query"] != "" {
+		usual = compare.ByQuery
+	}
+	measure, err := settings.Choose(cmp.Or(a.text("rank"), string(usual)), measures...)
+	if err != nil {
+		return a.flagError("rank", err)
+	}
+	setups, err := compare.Setups(a.loader, values)
+	if err != nil {
+		return err
+	}
+	if err := a.create(values.Files()); err != nil {
+		return err
+	}
+	a.track("schemes", int64(len(setups)))
+	c, err := compare.Run(cmd.Context(), setups, compare.Measure(measure), a.progress.step)
+	if err != nil {
+		return err
+	}
+	var rows []record.Row
+	for _, o := range c.Outcomes {
+		rows = append(rows, o.Row())
+		a.warn(o.Warnings...)
+		for _, w := range o.Plan.Warnings {
+			a.warn(o.Scheme.Name + ": " + w)
+		}
+	}
+	err = a.writeReport(func() (page.Page, error) { return report.Comparison(c), nil })
+	if err == nil {
+		err = a.writeRows(rows, true, func() string { return text.Comparison(c) })
+	}
+	if err != nil {
+		return err
+	}
+	return a.finish(!c.Outcomes[0].Verdict.Feasible())
+}

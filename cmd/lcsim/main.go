@@ -1,0 +1,88 @@
+// Command lcsim says whether a router line card can run a flow-measurement scheme
+// at line rate, at what sampling rates, and how good the answers will be.
+//
+//	lcsim --link oc768 --dram 100ns --scheme ds
+//
+// Run lcsim --help for the commands and flags.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/lcsim/lcsim/internal/settings"
+	"github.com/lcsim/lcsim/internal/text"
+)
+
+const version = "1.0.0"
+
+// An exit is an exit status. As an error, it has already been explained.
+type exit int
+
+const (
+	answered    exit = 0
+	failedIO    exit = 1
+	wrongUsage  exit = 2
+	infeasible  exit = 3
+	interrupted exit = 130
+)
+
+func (e exit) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second interrupt ends the process at once
+	os.Exit(int(run(ctx, os.Args[1:], os.Stdout, os.Stderr)))
+}
+
+// run is the whole command.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) exit {
+	a := &app{stdout: stdout, stderr: stderr, loader: settings.NewLoader(), warned: map[string]bool{}}
+	defer a.loader.Close()
+	defer a.outputs.Discard()
+	root := a.commands()
+	root.SetArgs(append([]string{}, args...))
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	err := root.ExecuteContext(ctx)
+	var status exit
+	switch {
+	case err == nil:
+		return answered
+	case errors.As(err, &status):
+		return status
+	case errors.Is(err, context.Canceled):
+		a.say("interrupted")
+		return interrupted
+	}
+	return a.complain(err)
+}
+
+// complain writes an error as one line, and returns its exit status.
+func (a *app) complain(err error) exit {
+	message, status := err.Error(), wrongUsage
+	var file *fs.PathError
+	if errors.As(err, &file) {
+		plain := file.Err.Error()
+		var flag *settings.Error
+		if !errors.As(err, &flag) {
+			plain = file.Path + ": " + plain
+		}
+		message, status = strings.Replace(message, file.Error(), plain, 1), failedIO
+	}
+	a.say(message)
+	return status
+}
+
+func (a *app) say(message string) {
+	a.progress.clear()
+	fmt.Fprintf(a.stderr, "lcsim: %s\n", text.Printable(message))
+}

@@ -1,0 +1,169 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/page"
+	"github.com/lcsim/lcsim/internal/record"
+	"github.com/lcsim/lcsim/internal/report"
+	"github.com/lcsim/lcsim/internal/settings"
+	"github.com/lcsim/lcsim/internal/text"
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/optimizer"
+)
+
+const distributionHelp = "write the true share, estimate and bound of each flow size as CSV"
+
+func (a *app) runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "lcsim",
+		Long: "lcsim says whether a router line card can run a flow-measurement scheme at line rate,\n" +
+			"at what sampling rates, and how good the answers will be. With no command it chooses\n" +
+			"the rates, executes the scheme packet by packet, and gives the verdict.",
+		Example: `  lcsim --link oc768 --dram 100ns --scheme ds
+  lcsim --link oc768 --dram 100ns --scheme ds --policy limit --traffic worst
+  lcsim --link 400ge --dram hbm2 --scheme hybrid-ssh --report card.html
+  lcsim --scheme sh --sram 4ns --traffic capture.pcap --check`,
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.runOne(cmd, true) },
+	}
+	addVerdictFlags(cmd, "table", "the design is infeasible")
+	addFlag(cmd, outputGroup, "distribution", distributionHelp)
+	addFlag(cmd, outputGroup, "answers", "write the answer to each query as CSV")
+	addFlag(cmd, outputGroup, "export", "write the exported flow records, with their weights, as CSV")
+	addFlag(cmd, outputGroup, "export-windows", "write the export volume and threshold of each window as CSV")
+	addFlag(cmd, outputGroup, "vcd", "write a waveform for GTKWave")
+	addFlag(cmd, outputGroup, "vcd-window", "the simulated time that the waveform covers, as FROM..TO [0..20us]")
+	return cmd
+}
+
+func (a *app) optimizeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "optimize", Short: "Give the rates and bounds, without the full run", Args: noArguments,
+		Example: `  lcsim optimize --link oc192 --overhead 100ns --scheme ds
+  lcsim optimize --scheme ofss --sram 2ns --sizes tg:50:1000 --flows 1e7 --counters 1e5`,
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.runOne(cmd, false) },
+	}
+	addVerdictFlags(cmd, "table", "the rates break a limit, or their calculated loss is too high")
+	addFlag(cmd, outputGroup, "distribution", distributionHelp)
+	return cmd
+}
+
+func (a *app) runOne(cmd *cobra.Command, execute bool) error {
+	values, err := a.begin(cmd, "table")
+	if err != nil {
+		return err
+	}
+	setup, err := a.loader.Build(values)
+	if err != nil {
+		return err
+	}
+	if err := cmp.Or(a.checkDetails(setup, execute), a.create(values.Files())); err != nil {
+		return err
+	}
+	options, records, err := a.runOptions(setup)
+	if err != nil {
+		return err
+	}
+	o, err := record.Answer(cmd.Context(), setup, execute, options)
+	if err != nil {
+		return err
+	}
+	a.warn(o.Cautions()...)
+	if options.Waveform != nil && options.Waveform.Truncated {
+		a.warn("the waveform's window held too many events, and was cut short")
+	}
+	if records != nil {
+		err = records.Close()
+	}
+	err = cmp.Or(err, a.writeDetails(o), a.writeReport(func() (page.Page, error) { return report.Run(cmd.Context(), o) }))
+	if err == nil {
+		err = a.writeRows([]record.Row{o.Row()}, false, func() string { return text.Run(o) })
+	}
+	if err != nil {
+		return err
+	}
+	return a.finish(len(o.Reasons()) > 0)
+}
+
+// checkDetails refuses a file that the run would have nothing to put in.
+func (a *app) checkDetails(s *settings.Setup, execute bool) error {
+	records := s.Uses(settings.Find("query"))
+	for _, need := range []struct {
+		flag string
+		met  bool
+		why  string
+	}{
+		{"export", records, "this scheme or traffic makes no flow records"},
+		{"answers", records, "this scheme or traffic makes no flow records to query"},
+		{"export-windows", s.Export.Rate > 0, "it needs --export-rate"},
+		{"vcd-window", a.text("vcd") != "", "it needs --vcd"},
+		{"trials", execute || s.Trials == 1, "optimize runs no trials; leave the command out"},
+	} {
+		if a.text(need.flag) != "" && !need.met {
+			return a.flagError(need.flag, errors.New(need.why))
+		}
+	}
+	return nil
+}
+
+// runOptions sets up what is written while the run goes on.
+func (a *app) runOptions(s *settings.Setup) (o linecard.Options, records record.Writer, err error) {
+	o.Timeline = a.text("report") != ""
+	if a.track("packets", s.Traffic.Packets); a.progress != nil && s.Trials == 1 {
+		o.Progress = a.progress.reach
+	}
+	if out := a.targets["export"]; out != nil {
+		records = record.NewCSV(out, a.dialect, record.ExportedRow(linecard.Exported{}).Names())
+		o.Records = func(r linecard.Exported) error { return records.Write(record.ExportedRow(r)) }
+	}
+	if out := a.targets["vcd"]; out != nil {
+		o.Waveform = &linecard.Waveform{Out: out}
+		from, until, _ := strings.Cut(cmp.Or(a.text("vcd-window"), "0..20us"), "..")
+		var errFrom, errUntil error
+		o.Waveform.From, errFrom = hwmodel.ParseTime(from)
+		o.Waveform.Until, errUntil = hwmodel.ParseTime(until)
+		if errFrom != nil || errUntil != nil || o.Waveform.From >= o.Waveform.Until {
+			return o, nil, a.flagError("vcd-window", errors.New("write FROM..TO with units, such as 1ms..1.02ms"))
+		}
+	}
+	return o, records, nil
+}
+
+// writeDetails writes the tables that were asked for beside the record.
+func (a *app) writeDetails(o *record.Outcome) error {
+	write := func(flag string, header record.Row, n int, row func(i int) record.Row) error {
+		w := record.NewCSV(a.targets[flag], a.dialect, header.Names())
+		for i := range n {
+			if err := w.Write(row(i)); err != nil {
+				return err
+			}
+		}
+		return w.Close()
+	}
+	var errs [3]error
+	if a.targets["distribution"] != nil {
+		shares, estimates := o.Distributions()
+		bounds := o.Bounds()
+		errs[0] = write("distribution", record.DistributionRow(1, nil, nil, nil), len(shares), func(i int) record.Row {
+			return record.DistributionRow(i+1, shares, estimates, bounds)
+		})
+	}
+	if a.targets["answers"] != nil {
+		answers, gaps := o.Verdict.Trials.Answers, o.Verdict.Run.Accuracy.Gaps
+		errs[1] = write("answers", record.AnswerRow(optimizer.AnswerMeans{}, gaps), len(answers), func(i int) record.Row {
+			return record.AnswerRow(answers[i], gaps)
+		})
+	}
+	if a.targets["export-windows"] != nil {
+		windows := o.Verdict.Run.Export.Windows
+		errs[2] = write("export-windows", record.WindowRow(linecard.ExportWindow{}), len(windows), func(i int) record.Row {
+			return record.WindowRow(windows[i])
+		})
+	}
+	return cmp.Or(errs[:]...)
+}

@@ -1,0 +1,155 @@
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/optimizer"
+	"github.com/lcsim/lcsim/schemes"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+var schemeFlags = group(SchemeGroup,
+	Flag{Name: "scheme", Kind: Name, Default: "ds", Help: "see lcsim list schemes", Choices: SchemeNames(),
+		set: parsed(schemes.Lookup, func(b *builder) **schemes.Scheme { return &b.Scheme })},
+	choice(Flag{Name: "policy", Help: "how rates that are not given are chosen"},
+		func(b *builder) *optimizer.Policy { return &b.Policy }, optimizer.Safe, optimizer.Limit, optimizer.Traffic),
+	Flag{Name: "max-loss", Kind: Share, Default: "1e-6", Help: "the most packets lost, and flows refused, as a share",
+		set: rate(func(b *builder) *hwmodel.Probability { return &b.MaxLoss })},
+	rateParam(schemes.PF, "flow or SYN sampling rate"),
+	rateParam(schemes.PP, "packet sampling rate"),
+	rateParam(schemes.PBase, "the share of packets that a hybrid processes"),
+	rateParam(schemes.PStart, "first sampling rate of an adaptive or hybrid scheme"),
+	rateParam(schemes.Mu, "what an adaptation multiplies the rate by"),
+	choice(Flag{Name: "adaptation", Help: "when an adaptation's sweep is done"},
+		func(b *builder) *linecard.Adaptation { return &b.Card.Adaptation }, linecard.Background, linecard.Stall,
+	).only(uses(schemes.Mu), "scheme"),
+	rateParam(schemes.Headroom, "the share of the cache kept free for a background sweep").only(func(b *builder) string {
+		if why := uses(schemes.Headroom)(b); why != "" {
+			return why
+		}
+		return unless(b.Card.Adaptation == linecard.Background, "a stall needs no headroom")
+	}, "scheme", "adaptation"),
+	Flag{Name: "classes", Kind: Count, Default: "chosen", Help: "ESk's priority classes, L",
+		set: count(1, schemes.MaxClasses, func(b *builder) *int { return &b.Params.Classes }),
+	}.only(uses(schemes.Classes), "scheme"),
+	Flag{Name: "epsilon", Kind: Number, Default: "chosen", Help: "SGS's ε, in place of --pp",
+		set: func(b *builder, text string) error {
+			if b.Params.PP != 0 {
+				return errors.New("it sets pp, so do not give both")
+			}
+			epsilon, err := between(0, 1e5)(text)
+			b.Params.PP = hwmodel.Probability(1 / (1 + epsilon*epsilon))
+			return err
+		},
+	}.only(uses(schemes.Beta), "scheme"),
+	Flag{Name: "beta", Kind: Number, Default: "1", Help: "SGS's β",
+		set: parsed(between(0.5, 1), func(b *builder) *float64 { return &b.Params.Beta }),
+	}.only(uses(schemes.Beta), "scheme"),
+	choice(Flag{Name: "seq", Default: "perfect; infer for a capture", Help: "how sequence numbers are used"},
+		func(b *builder) *schemes.SeqMode { return &b.Params.Seq }, schemes.SeqPerfect, schemes.SeqInfer, schemes.SeqOff,
+	).only(uses(schemes.Seq), "scheme"),
+	Flag{Name: "target-size", Kind: Count, Default: "1", Help: "the flow size that the bound and α* are for",
+		set: count(1, workloads.MaxFlowSize, func(b *builder) *int { return &b.TargetSize })},
+	Flag{Name: "ppr", Kind: Share, Help: "set the rates so that this share of packets is processed",
+		set: rate(func(b *builder) *hwmodel.Probability { return &b.PPR }),
+	}.only(normalizes, "scheme"),
+	Flag{Name: "esr", Kind: Share, Help: "set the rates so that this share of packets reaches a record",
+		set: rate(func(b *builder) *hwmodel.Probability { return &b.ESR }),
+	}.only(normalizes, "scheme"),
+)
+
+const defaultQuery = "top:64"
+
+var recordFlags = group(RecordGroup,
+	Flag{Name: "query", Default: defaultQuery, Help: "subpopulations: all, top:N, smallest:X%, port:N, proto:udp, prefix:10.0.0.0/8",
+		set: setQueries}.only(keepsRecords, "scheme", "traffic"),
+	Flag{Name: "interval", Kind: Time, Help: "flush the table this often, in trace time",
+		set: duration(func(b *builder) *hwmodel.Time { return &b.Interval })}.only(keepsRecords, "scheme", "traffic"),
+	Flag{Name: "idle-timeout", Kind: Time, Help: "end a record that is idle this long, or sees FIN or RST",
+		set: duration(func(b *builder) *hwmodel.Time { return &b.IdleTimeout })}.only(keepsRecords, "scheme", "traffic"),
+	Flag{Name: "export-rate", Kind: Number, Help: "records per second that may leave the card",
+		set: parsed(perSecond, func(b *builder) *hwmodel.Frequency { return &b.Export.Rate })}.only(keepsRecords, "scheme", "traffic"),
+	exportFlag(Flag{Name: "export-window", Kind: Time, Default: "100 records' time", Help: "the export controller's window",
+		set: duration(func(b *builder) *hwmodel.Time { return &b.Export.Window })}),
+	exportFlag(choice(Flag{Name: "export-control", Help: "the export controller"},
+		func(b *builder) *linecard.Controller { return &b.Export.Controller }, linecard.RootFinding, linecard.Conservative, linecard.Aggressive)),
+	exportFlag(Flag{Name: "export-sigma", Kind: Number, Default: "0", Help: "standard deviations by which to aim below the export target",
+		set: parsed(between(0, 10), func(b *builder) *float64 { return &b.Export.Compensation })}),
+	exportFlag(toggle("export-emergency", "raise the threshold within a window that is over its target", "on", "off",
+		func(b *builder) *bool { return &b.Export.NoEmergency })),
+	exportFlag(toggle("export-sampler", "how records are drawn", "quasi-random", "independent",
+		func(b *builder) *bool { return &b.Export.Independent })),
+)
+
+// SchemeNames lists the schemes.
+func SchemeNames() (names []string) {
+	for _, s := range schemes.All() {
+		names = append(names, s.Name)
+	}
+	return names
+}
+
+func rateParam(name schemes.Param, help string) Flag {
+	return Flag{Name: string(name), Kind: Share, Default: "chosen", Help: help, set: func(b *builder, text string) error {
+		value, err := positive(hwmodel.ParseProbability)(text)
+		if err != nil {
+			return err
+		}
+		b.Params = b.Params.With(name, value)
+		return b.Scheme.Validate(b.Params)
+	}}.only(uses(name), "scheme")
+}
+
+func uses(name schemes.Param) func(*builder) string {
+	return func(b *builder) string {
+		if b.Scheme.Uses(name) {
+			return ""
+		}
+		own := "no parameters"
+		if len(b.Scheme.Params) > 0 {
+			own = "--" + strings.ReplaceAll(strings.Trim(fmt.Sprint(b.Scheme.Params), "[]"), " ", ", --")
+		}
+		return fmt.Sprintf("%s does not use it; it takes %s", b.Scheme.Name, own)
+	}
+}
+
+func normalizes(b *builder) string {
+	_, _, ok := b.Scheme.PacketRates(schemes.Params{PF: 1, PP: 1, Beta: 1}, workloads.Sizes{Shares: []float64{1}})
+	return unless(ok, b.Scheme.Name+" has no fixed sampling rate to set")
+}
+
+func keepsRecords(b *builder) string {
+	if b.Traffic.Steady() {
+		return string(b.Traffic.Pattern) + " traffic tests timing alone, and makes no flow records"
+	}
+	return unless(b.Scheme.RecordBytes > 0, b.Scheme.Name+" keeps no flow records")
+}
+
+func exportFlag(f Flag) Flag {
+	return f.only(func(b *builder) string {
+		return unless(b.Export.Rate > 0 && b.IdleTimeout > 0, "the controller works on expired records, so it needs --export-rate and --idle-timeout")
+	}, "scheme", "traffic", "export-rate", "idle-timeout")
+}
+
+// toggle makes a flag whose second word sets a field.
+func toggle(name, help, usual, other string, field func(*builder) *bool) Flag {
+	return Flag{Name: name, Default: usual, Help: help, Choices: []string{usual, other}, set: parsed(func(text string) (bool, error) {
+		word, err := Choose(text, usual, other)
+		return word == other, err
+	}, field)}
+}
+
+func setQueries(b *builder, text string) error {
+	for part := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' || r == ';' }) {
+		q, err := linecard.ParseQuery(part)
+		if err != nil {
+			return err
+		}
+		b.Queries = append(b.Queries, q)
+	}
+	return nil
+}
