@@ -26,6 +26,15 @@ func erfLink(kind uint8) (l link, pad int) {
 	return erfTypes + link(kind), 0
 }
 
+// innerLink returns the link type of a frame, looking inside an ERF record
+// that pcap or pcapng wraps.
+func innerLink(l link, frame []byte) link {
+	if l == linkERF && len(frame) >= erfHeader {
+		l, _ = erfLink(erfType(frame))
+	}
+	return l
+}
+
 func erfType(record []byte) uint8 { return record[8] & 0x7f }
 
 func erfSize(record []byte) int { return int(binary.BigEndian.Uint16(record[10:])) }

@@ -150,6 +150,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"link type 257;":               pcapOf(257, frame4),
 		"link type 127 (802.11":        ng(describe(le, 127, 0), enhanced(le, 1, 0, frame4)),
 		"link type ERF 3 (ATM)":        slices.Repeat(erfRecord(3, nil, zeros(52), 52), 20),
+		"link type ERF 4 (ATM AAL5)":   pcapOf(linkERF, erfRecord(4, nil, zeros(52), 52)),
 		"cut off inside its header":    pcapOf(linkRaw)[:20],
 		"after frame 1: the pcap file": pack(le, pcapOf(linkRaw, packet4), zeros(8), uint32(maxRecord+1), zeros(4)),
 		"limit of 16 MiB":              ng(pack(le, uint32(6), uint32(maxRecord+4), zeros(4))),

@@ -40,11 +40,12 @@ func FuzzFrame(f *testing.F) {
 		f.Add(uint16(c.link), slices.Concat(c.header, packet4), uint32(200))
 		f.Add(uint16(c.link), slices.Concat(c.header, ip6(protoHopByHop, patch(zeros(16), 0, protoFragment), syn(0))), uint32(0))
 	}
+	f.Add(uint16(linkERF), erfRecord(3, nil, zeros(52), 52), uint32(0))
 	f.Add(uint16(linkERF), erfRecord(2, zeros(2), frame4, 170), uint32(0))
 	f.Fuzz(func(t *testing.T, l uint16, frame []byte, wire uint32) {
 		var p Packet
 		v := decodeFrame(&p, link(l), slices.Clip(frame), wire)
-		require.Equal(t, link(l).supported(), v != unsupported)
+		require.Equal(t, innerLink(link(l), frame).supported(), v != unsupported)
 		if v != decoded {
 			return
 		}

@@ -46,6 +46,7 @@ var otherLinks = map[link]string{
 
 	erfTypes + 3: "ATM", erfTypes + 4: "ATM AAL5", erfTypes + 7: "multichannel ATM",
 	erfTypes + 9: "multichannel AAL5", erfTypes + 21: "InfiniBand", erfTypes + 24: "raw link",
+	erfTypes + erfMeta: "metadata", erfTypes + erfPad: "padding",
 }
 
 func (l link) supported() bool { return supportedLinks[l] != "" }

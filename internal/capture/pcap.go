@@ -112,7 +112,7 @@ func (f *pcapFramer) buffered(dst []Packet) (n int) {
 		if v := decodeFrame(p, f.link, b[f.header:size], order.u32(b[12:])); v == decoded {
 			n++
 		} else {
-			f.skip(v, f.link)
+			f.skip(v, innerLink(f.link, b[f.header:size]))
 		}
 		b = b[size:]
 	}

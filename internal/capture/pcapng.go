@@ -103,7 +103,7 @@ func (f *pcapngFramer) buffered(dst []Packet) (n int) {
 		if v := decodeFrame(p, in.link, b[28:28+captured], order.u32(b[24:])); v == decoded {
 			n++
 		} else {
-			f.skip(v, in.link)
+			f.skip(v, innerLink(in.link, b[28:28+captured]))
 		}
 		b = b[size:]
 	}
@@ -168,7 +168,7 @@ func (f *pcapngFramer) packet(p *Packet, kind uint32, body []byte) (bool, error)
 	p.Time = f.last
 	v := decodeFrame(p, in.link, data[:captured], wire)
 	if v != decoded {
-		f.skip(v, in.link)
+		f.skip(v, innerLink(in.link, data[:captured]))
 	}
 	return v == decoded, nil
 }

@@ -65,7 +65,7 @@ func (t *tally) sawLink(l link) {
 	}
 }
 
-// skip counts a frame of a link type that was passed to sawLink.
+// skip counts a frame that gave no packet. sawLink has been called before.
 func (t *tally) skip(v verdict, l link) {
 	if v == unsupported {
 		t.foreign[l]++

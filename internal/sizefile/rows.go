@@ -233,7 +233,7 @@ func (rd *reading) parseEntry(row textfile.Row, l layout) (e entry, err error) {
 	if err == nil && l.packetSum != nil {
 		e.packetSum, _, err = rd.number(row, *l.packetSum, row.Cells[l.packetSum.index])
 	}
-	if err == nil && l.byteSum != nil {
+	if err == nil && l.byteSum != nil && row.Cells[l.byteSum.index] != "" {
 		e.byteSum, _, err = rd.number(row, *l.byteSum, row.Cells[l.byteSum.index])
 	}
 	return e, err

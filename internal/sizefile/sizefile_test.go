@@ -43,7 +43,7 @@ var forms = map[string]struct {
 	"percent shares":    {"size;percent\n1;50 %\n2;25 %\n3;25 %\n", Options{}, histogram, 0},
 	"bare shares":       {"1;0,5\n2;0,25\n3;0,25\n", Options{}, histogram, 0},
 	"own distribution":  {"size,true_share,estimate,bound\n1,0.5,0.6,\n2,0.25,-0.01,1e-3\n3,0.25,,\n", Options{}, histogram, 0},
-	"half-open bins":    {"bin_lo,bin_hi,flows_sum,packets_sum\n1,2,2,2\n2,4,2,5\n", Options{}, bins, 4},
+	"half-open bins":    {"bin_lo,bin_hi,flows_sum,packets_sum,octets_sum\n1,2,2,2,80\n2,4,2,5,\n", Options{}, bins, 4},
 	"closed bins":       {"from,to,count\n1,1,2\n2,3,2\n", Options{}, bins, 4},
 	"ranges":            {"packets,flows\n1,2\n2-3,2\n", Options{}, bins, 4},
 	"bare bins":         {"1 2 2\n2 4 2\n", Options{}, bins, 4},
