@@ -142,6 +142,16 @@ func (t *timing) pathLoad(k int, p schemes.Params, i int) (float64, string) {
 	return t.load(k, demands)
 }
 
+// worstLoad is memory k's highest load over the paths.
+func (t *timing) worstLoad(k int, p schemes.Params) (most float64, binding string) {
+	for i := range t.scheme.Paths {
+		if load, limit := t.pathLoad(k, p, i); load > most {
+			most, binding = load, limit
+		}
+	}
+	return most, binding
+}
+
 // limitRate is the highest value of path i's rate that keeps every memory's mean
 // load within 1. A memory that no rate can help is left out.
 func (t *timing) limitRate(i int) hwmodel.Probability {

@@ -131,7 +131,7 @@ func (s *solver) lossFault(v *Verdict) (Fault, bool) {
 	case s.Traffic.Steady():
 		every := v.Chosen
 		every.PF = 1
-		f.Fix = "no pf helps when every flow is selected; " + s.timeFix(every, 0, 0)
+		f.Fix = "no pf helps when every flow is selected; " + s.timeFix(every, 0)
 	default:
 		f.Fix = needs(append([]string{"a deeper FIFO"}, s.rateFix(v.Chosen)...))
 	}

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/lcsim/lcsim/hwmodel"
-	"github.com/lcsim/lcsim/internal/queue"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/schemes"
 )
@@ -17,10 +16,8 @@ const slack = 1 + 1e-9
 // fits reports whether every mean load is within 1.
 func (s *solver) fits(p schemes.Params) bool {
 	for k := range s.time.memories {
-		for i := range s.Scheme.Paths {
-			if load, _ := s.time.pathLoad(k, p, i); load > slack {
-				return false
-			}
+		if load, _ := s.time.worstLoad(k, p); load > slack {
+			return false
 		}
 	}
 	return true
@@ -33,7 +30,7 @@ func (s *solver) budgetFaults(point Point) (faults Faults) {
 		for i, path := range s.Scheme.Paths {
 			if load, _ := s.time.pathLoad(k, p, i); load > slack {
 				problem := fmt.Sprintf("time: %s at line rate load the %s to %.4g times what it sustains", path.Name, m, load)
-				faults = append(faults, Fault{ByTime, problem, s.timeFix(point, k, float64(i))})
+				faults = append(faults, Fault{ByTime, problem, s.timeFix(point, k)})
 				break
 			}
 		}
@@ -90,46 +87,38 @@ func roundDown(v float64, digits int) float64 {
 
 func needs(options []string) string { return "needs " + strings.Join(options, ", or ") }
 
-// lossFix mends the memory and the mix of packets that lose most.
+// lossFix mends the memory that loses most.
 func (s *solver) lossFix(point Point) string {
-	worst, share, most := 0, 0.0, -1.0
+	worst, most := 0, -1.0
 	for k := range s.time.memories {
-		if loss, at := s.time.worstShare(k, point.Params); loss > most {
-			worst, share, most = k, at, loss
+		if loss, _ := s.time.worstShare(k, point.Params); loss > most {
+			worst, most = k, loss
 		}
 	}
-	return s.timeFix(point, worst, share)
+	return s.timeFix(point, worst)
 }
 
-// timeFix lists the changes, each enough by itself, that make one mix of packets
-// safe on memory k.
-func (s *solver) timeFix(point Point, k int, share float64) string {
+// timeFix lists the changes, each enough by itself, that make memory k safe.
+func (s *solver) timeFix(point Point, k int) string {
 	t := s.time
-	demands, selected := t.demands(k, point.Params, share)
-	allowance := t.allowance()
-	var options []string
 	if t.sweeps(k) && s.Card.FIFO == 0 {
 		return "needs a FIFO of at least 1, where a packet can wait for a background access"
 	}
-	if t.flat(k) {
-		access := highest(1, float64(t.access(k)), allowance, 1e-4, func(ps float64) float64 {
-			return t.flatLoss(k, hwmodel.Time(ps), s.Card.FIFO, demands, selected)
-		})
-		if fast := roundDown(access*(1+3e-4), 3); t.flatLoss(k, hwmodel.Time(fast), s.Card.FIFO, demands, selected) <= allowance {
-			access = fast
-		}
-		if own := hwmodel.Time(roundDown(access, 3)) - s.Card.Overhead; own > 0 {
+	var options []string
+	switch load, binding := t.worstLoad(k, point.Params); {
+	case t.flat(k):
+		access := t.slowestSafe(k, point.Params)
+		if own := access - s.Card.Overhead; own > 0 {
 			options = append(options, fmt.Sprintf("memory of %g ns or less", own.Nanoseconds()))
 		} else {
-			options = append(options, fmt.Sprintf("access and overhead of %g ns or less together", hwmodel.Time(roundDown(access, 3)).Nanoseconds()))
+			options = append(options, fmt.Sprintf("access and overhead of %g ns or less together", access.Nanoseconds()))
 		}
-		fits := func(fifo int) bool { return t.flatLoss(k, t.access(k), fifo, demands, selected) <= allowance }
-		if load, _ := t.load(k, demands); load < 0.97 && s.Card.FIFO < queue.MaxDepth/8 && fits(queue.MaxDepth/8) {
-			options = append(options, fmt.Sprintf("a FIFO of %d", leastWhole(s.Card.FIFO, queue.MaxDepth/8, fits)))
+		if fifo, ok := t.shallowestSafe(k, point.Params); ok {
+			options = append(options, fmt.Sprintf("a FIFO of %d", fifo))
 		}
-	} else if load, binding := t.load(k, demands); load > 1 {
-		options = append(options, fmt.Sprintf("a part at least %.3g times as fast (%s binds)", load, binding))
-	} else {
+	case load > 1:
+		options = append(options, fmt.Sprintf("a part more than %.3g times as fast (%s binds)", load, binding))
+	default:
 		options = append(options, "a deeper FIFO")
 	}
 	if s.Card.State == linecard.Hybrid && k == 1 {

@@ -39,7 +39,7 @@ func (t *timing) loss(k int, p schemes.Params, share float64) float64 {
 	if !known {
 		demands, selected := t.demands(k, p, share)
 		if t.flat(k) {
-			loss = t.flatLoss(k, t.access(k), t.card.FIFO, demands, selected)
+			loss = t.flatLoss(k, demands, selected)
 		} else {
 			loss = t.probe(k, demands, selected, probeOptions{jobs: t.proof(), enough: 2000})
 		}
@@ -48,12 +48,13 @@ func (t *timing) loss(k int, p schemes.Params, share float64) float64 {
 	return loss
 }
 
-// flatLoss calculates the loss of a flat memory in place k. A background access
+// flatLoss calculates the loss of flat memory k. A background access
 // delays a job by less than a job would, so it costs at most one FIFO place.
-func (t *timing) flatLoss(k int, access hwmodel.Time, fifo int, demands []demand, selected float64) float64 {
+func (t *timing) flatLoss(k int, demands []demand, selected float64) float64 {
 	if len(demands) == 0 {
 		return 0
 	}
+	fifo := t.card.FIFO
 	if t.sweeps(k) {
 		if fifo--; fifo < 0 {
 			return 1
@@ -63,7 +64,7 @@ func (t *timing) flatLoss(k int, access hwmodel.Time, fifo int, demands []demand
 	for i, d := range demands {
 		classes[i], jobs = queue.Class{Rate: d.rate, Accesses: d.job.Reads + d.job.Writes}, jobs+d.rate
 	}
-	return queue.Loss(t.card.Link.Slots(access), fifo, classes...) * jobs / selected
+	return queue.Loss(t.card.Link.Slots(t.access(k)), fifo, classes...) * jobs / selected
 }
 
 // trace is the share of the last path that stands for "hardly any". With the

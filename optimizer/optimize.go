@@ -241,11 +241,7 @@ func (s *solver) assess() {
 	sizes := s.Card.StateBytes(s.Scheme, p)
 	for k, m := range s.time.memories {
 		use := MemoryPlan{Memory: m, Bytes: sizes[k]}
-		for i := range s.Scheme.Paths {
-			if load, binding := s.time.pathLoad(k, p, i); load > use.Load {
-				use.Load, use.Binding = load, binding
-			}
-		}
+		use.Load, use.Binding = s.time.worstLoad(k, p)
 		plan.Memories = append(plan.Memories, use)
 		if spec := m.Part.Spec(); spec.Kind != memory.KindFlat {
 			s.executed(int64(s.time.proof()))

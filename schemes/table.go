@@ -48,6 +48,7 @@ type table struct {
 	turnedAway []workloads.FlowID
 	chains     *chains // nil for ideal lookups
 	ages       *ages   // nil without expiry
+	steady     bool    // the records stand for worst-case traffic's flows, and measure nothing
 	status     Status
 	sizes      histogram // what the estimator works from
 }
@@ -69,7 +70,7 @@ func (t *table) begin(b *workloads.Batch) bool {
 	if t.slots != nil {
 		return false
 	}
-	t.slots = make([]slot, len(b.Flows.Hash))
+	t.slots, t.steady = make([]slot, len(b.Flows.Hash)), b.Steady
 	t.records = make([]record, 1, min(t.Records, len(t.slots))+2)
 	if b.Steady {
 		for flow, hash := range b.Flows.Hash {
@@ -193,6 +194,9 @@ func (t *table) remove(s slot) {
 }
 
 func (t *table) Flush(at hwmodel.Time) {
+	if t.steady {
+		return
+	}
 	if t.ages != nil {
 		t.expire(at)
 	}

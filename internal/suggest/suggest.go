@@ -15,7 +15,11 @@ func Nearest(name string, known []string) (nearest string, near bool) {
 	name = strings.ToLower(name[:min(len(name), longest)])
 	best := -1
 	for _, k := range known {
-		if d := levenshtein.ComputeDistance(name, strings.ToLower(k)); best < 0 || d < best {
+		d := levenshtein.ComputeDistance(name, strings.ToLower(k))
+		if d == 2 && Slip(name, k) { // a swap is one slip, not two
+			d = 1
+		}
+		if best < 0 || d < best {
 			nearest, best = k, d
 		}
 	}

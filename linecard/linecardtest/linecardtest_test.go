@@ -1,0 +1,57 @@
+package linecardtest_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/linecard/linecardtest"
+	"github.com/lcsim/lcsim/memory"
+	"github.com/lcsim/lcsim/schemes"
+)
+
+// printer stands in for a *testing.T.
+type printer struct{}
+
+func (printer) Helper()                           {}
+func (printer) Errorf(format string, args ...any) { fmt.Printf(format+"\n", args...) }
+
+func ExampleFeasible() {
+	var t printer // in a test, its *testing.T
+	card := linecard.NewCard(linecardtest.Link(t, "oc768"))
+	card.DRAM = memory.Flat(100 * hwmodel.Nanosecond)
+	linecardtest.Feasible(t, card, "ds", schemes.Params{PF: 0.04, PP: 0.025})
+	linecardtest.Feasible(t, card, "sh", schemes.Params{})
+	// Output: sh on oc768 is infeasible: time: packets of held flows at line rate load the 100ns DRAM to 25 times what it sustains; needs memory of 4 ns or less, or hybrid-sh with pbase ≤ 0.04
+}
+
+type recorder struct {
+	printer
+	failures string
+}
+
+func (r *recorder) Errorf(format string, args ...any) { r.failures += fmt.Sprintf(format, args...) }
+
+func TestFailuresNameTheLimitAndTheMargin(t *testing.T) {
+	card := linecard.NewCard(linecardtest.Link(t, "oc768"))
+	small := card
+	small.Tmax = 10_000
+	for message, assertion := range map[string]func(linecardtest.T) bool{
+		// Ordinary traffic would pass at this rate.
+		"time: under the worst traffic the FIFO loses 0.149%": func(t linecardtest.T) bool {
+			return linecardtest.Feasible(t, card, "ds", schemes.Params{PF: 0.01, PP: 0.035})
+		},
+		"table: 20000 flows are due a record, 2 times its 10000": func(t linecardtest.T) bool {
+			return linecardtest.Feasible(t, small, "ds", schemes.Params{PF: 0.02})
+		},
+		"did you mean ds?":    func(t linecardtest.T) bool { return linecardtest.Feasible(t, card, "dz", schemes.Params{}) },
+		"cannot be evaluated": func(t linecardtest.T) bool { return linecardtest.Feasible(t, linecard.Card{}, "ds", schemes.Params{}) },
+	} {
+		var r recorder
+		assert.False(t, assertion(&r))
+		assert.Contains(t, r.failures, message)
+	}
+}
