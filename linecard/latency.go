@@ -12,9 +12,11 @@ type latencies struct {
 	longest hwmodel.Time
 }
 
-func (h *latencies) add(t hwmodel.Time) {
+func (h *latencies) add(t hwmodel.Time) { h.addMany(t, 1) }
+
+func (h *latencies) addMany(t hwmodel.Time, n int64) {
 	shift := uint(bits.Len64(uint64(t)|32)-6) & 63
-	h.bins[(uint(t)>>shift+shift*32)%uint(len(h.bins))]++
+	h.bins[(uint(t)>>shift+shift*32)%uint(len(h.bins))] += n
 	h.longest = max(h.longest, t)
 }
 

@@ -21,6 +21,13 @@ type port struct {
 	sweeps   sweeps
 	emit     func(schemes.Record)
 
+	// While a flat memory that is idle finishes any job within a slot, no job
+	// waits, and it is enough to count them by their accesses.
+	access    hwmodel.Time // of such a memory; else 0
+	unhurried bool
+	counted   [8]int64
+	lastCount uint8
+
 	selected, lost, coalesced, overflows int64
 	latencies                            latencies
 }
@@ -44,11 +51,36 @@ func newPort(d Design, waveform *Waveform) *port {
 	if len(p.stations) == 1 && p.caches == nil && p.waveform == nil {
 		p.only = p.stations[0]
 	}
+	costliest, spec := d.Scheme.Paths[0], p.memories[0].Part.Spec()
+	longest := hwmodel.Time(accesses(costliest.Always)+accesses(costliest.Sampled)) * (spec.Access + c.Overhead)
+	if p.only != nil && spec.Kind == memory.KindFlat && c.BucketSize == 0 && longest <= c.Link.Slot() {
+		p.access = spec.Access + c.Overhead
+	}
 	return p
 }
 
+func accesses(w schemes.Work) uint8 {
+	return w.Table.Reads + w.Table.Writes + w.Counters.Reads + w.Counters.Writes
+}
+
+// addressed reports whether it matters where a job's record lives.
+func (p *port) addressed() bool {
+	return p.only == nil || p.memories[0].Part.Spec().Kind != memory.KindFlat
+}
+
+func (p *port) begin(b workloads.Batch) {
+	p.batch = b
+	if t := b.Arrival(0); p.access > 0 && !p.unhurried {
+		p.unhurried = !p.sweeps.underWay(t) && p.only.Done() <= t
+	}
+}
+
 func (p *port) Admit(i int, address uint64, w schemes.Work) bool {
-	p.selected++
+	if p.selected++; p.unhurried {
+		p.lastCount = accesses(w) % uint8(len(p.counted))
+		p.counted[p.lastCount]++
+		return true
+	}
 	t := p.batch.Arrival(i)
 	if p.only == nil {
 		served := p.admitToAll(t, address, w)
@@ -63,6 +95,25 @@ func (p *port) Admit(i int, address uint64, w schemes.Work) bool {
 	job := memory.Job{Address: address, Reads: int(w.Table.Reads + w.Counters.Reads), Writes: int(w.Table.Writes + w.Counters.Writes)}
 	p.latencies.add(p.only.Serve(t, job) - t)
 	return true
+}
+
+func (p *port) Shed(i int) int {
+	if p.only == nil || p.sweeps.count > 0 {
+		return i
+	}
+	next := i
+	for room := p.only.RoomAt(); next < len(p.batch.Flow) && p.batch.Arrival(next) < room; {
+		next++
+	}
+	p.selected, p.lost = p.selected+int64(next-i), p.lost+int64(next-i)
+	return next
+}
+
+func (p *port) Unhurried() bool { return p.unhurried }
+
+func (p *port) Charge(jobs int, w schemes.Work) {
+	p.selected += int64(jobs)
+	p.counted[accesses(w)] += int64(jobs)
 }
 
 func (p *port) lose(t hwmodel.Time) bool {
@@ -128,6 +179,11 @@ func (p *port) uncached(address uint64, w schemes.Work) schemes.Work {
 }
 
 func (p *port) Adapt(i int, all schemes.Sweep) {
+	if t := p.batch.Arrival(i); p.unhurried { // the sweep must wait for this packet's own job
+		p.unhurried = false
+		p.counted[p.lastCount]--
+		p.latencies.add(p.only.Serve(t, memory.Job{Reads: int(p.lastCount)}) - t)
+	}
 	own := make([]schemes.Sweep, len(p.memories))
 	for k, m := range p.memories {
 		own[k] = m.Sweep(p.scheme, all)
@@ -141,6 +197,12 @@ func (p *port) Emit(r schemes.Record) { p.emit(r) }
 
 // report ends the run, and fills in what the card counted.
 func (p *port) report(r *Result) {
+	for n, jobs := range p.counted {
+		if jobs > 0 {
+			p.latencies.addMany(hwmodel.Time(n)*p.access, jobs)
+			p.only.Charge(int64(n) * jobs)
+		}
+	}
 	r.Adaptations, r.AdaptationTime, r.AdaptationLost = p.sweeps.count, p.sweeps.finish(), p.sweeps.lost
 	r.Selected, r.Served, r.Lost = p.selected, p.latencies.count(), p.lost
 	r.Coalesced, r.Overflows, r.Latency = p.coalesced, p.overflows, p.latencies.summary()

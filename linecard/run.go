@@ -53,6 +53,9 @@ func Run(ctx context.Context, d Design, o Options) (*Result, error) {
 		return nil, err
 	}
 	defer stream.Close()
+	if d.Scheme.Sees == workloads.AllFlows && d.IdleTimeout == 0 {
+		stream.Unordered()
+	}
 	for {
 		b, err := stream.Next()
 		if errors.Is(err, io.EOF) {
@@ -84,6 +87,7 @@ func newEngine(d Design, o Options) (e *engine, err error) {
 		Params: d.Params, Port: e.port, Seed: d.Seed,
 		Records: c.Tmax, Counters: c.CounterCount(), CounterBits: c.CounterBits,
 		Buckets: c.buckets(), BucketSize: c.BucketSize, IdleTimeout: d.IdleTimeout,
+		Addressed: e.port.addressed(),
 	})
 	return e, err
 }
@@ -112,7 +116,7 @@ func (e *engine) feed(b *workloads.Batch) {
 			}
 			until = from + sort.Search(n-from, func(i int) bool { return b.Stamp(from+i) >= e.opened+e.Interval })
 		}
-		e.port.batch = b.Slice(from, until)
+		e.port.begin(b.Slice(from, until))
 		e.process(&e.port.batch)
 		from = until
 	}

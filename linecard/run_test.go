@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"math"
 	"strings"
 	"testing"
@@ -161,6 +162,23 @@ func TestRecordingChangesNothing(t *testing.T) {
 	assert.Equal(t, run(t, d), watched)
 	for _, signal := range []string{"arrival", "lost", "fifo_depth", "bank0"} {
 		assert.True(t, strings.Contains(dump.String(), " "+signal+" "), signal)
+	}
+}
+
+// TestFastPathsAgreeWithThePlainOne relies on a waveform, which has the card
+// handle every packet by itself.
+func TestFastPathsAgreeWithThePlainOne(t *testing.T) {
+	for _, access := range []hwmodel.Time{3 * ns, 30 * ns} {
+		for name, p := range map[string]schemes.Params{
+			"sh": {PP: 0.1}, "esk": {Classes: 4}, "fss": {PF: 0.5}, "ds": {PF: 0.05, PP: 0.5},
+			"ssh": {PStart: 0.3, Mu: 0.7, Headroom: 0.2}, "anf": {PStart: 0.3, Mu: 0.7, Headroom: 0.2},
+		} {
+			d := design(name, p)
+			d.Card.SRAM, d.Card.Tmax = memory.Flat(access), 2000
+			plain, err := linecard.Run(context.Background(), d, linecard.Options{Waveform: &linecard.Waveform{Until: 1, Out: io.Discard}})
+			require.NoError(t, err)
+			assert.Equal(t, plain, run(t, d), "%s at %s", name, access)
+		}
 	}
 }
 

@@ -3,7 +3,6 @@ package linecard_test
 import (
 	"context"
 	"encoding/binary"
-	"math/rand/v2"
 	"testing"
 	"time"
 
@@ -21,14 +20,16 @@ import (
 // nanoseconds for each packet.
 func floor() float64 {
 	const packets = 10_000_000
-	counters, source := make([]uint32, 100_000), rand.NewPCG(1, 2)
+	counters, draw := make([]uint32, 100_000), uint64(1)
 	var key [13]byte
 	start := time.Now()
 	for range packets {
-		draw := source.Uint64()
+		draw ^= draw << 13
+		draw ^= draw >> 7
+		draw ^= draw << 17
 		binary.LittleEndian.PutUint64(key[:], draw)
 		binary.LittleEndian.PutUint32(key[8:], uint32(draw>>16))
-		counters[metro.Hash64(key[:], 1)%100_000]++
+		counters[metro.Hash64(key[:], 1)>>32*100_000>>32]++
 	}
 	return float64(time.Since(start)) / packets
 }

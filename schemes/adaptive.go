@@ -83,7 +83,12 @@ func (e *adaptive) restart() {
 func (e *adaptive) Process(b *workloads.Batch) {
 	e.begin(b)
 	e.offered += int64(len(b.Flow))
-	for i := range e.base.picks(len(b.Flow)) {
+	picks, pickedAt := e.warm(b, e.base.picks(len(b.Flow))), e.rate
+	for _, pick := range e.countHeld(b, picks, &e.opens, e.capacity, e.counting.opened) {
+		i := int(pick)
+		if !e.holds && e.rate < pickedAt && e.rng.Float64()*float64(pickedAt) >= float64(e.rate) {
+			continue // the rate has fallen since the batch was sampled
+		}
 		switch s, write := e.holdLookup(b, i, &e.opens); {
 		case write && s > 0:
 			e.count(b, i, s)
@@ -101,7 +106,7 @@ func (e *adaptive) cache(b *workloads.Batch, i int) {
 		e.refuse(flow)
 		return
 	}
-	s := e.open(flow, b.Flows.Hash[flow])
+	s := e.open(b.Flows, flow)
 	e.status.Peak = max(e.status.Peak, min(e.status.Occupied, e.capacity)+unswept)
 	e.counting.opened(s)
 	e.count(b, i, s)
@@ -116,7 +121,7 @@ func (e *adaptive) adapt(i int) {
 	if e.holds {
 		e.opens = newSampler(e.rng, e.rate)
 	} else {
-		e.base.setRate(e.rate)
+		e.base = newSampler(e.rng, e.rate)
 	}
 	for s := range e.records {
 		if e.records[s].live && !e.counting.lower(slot(s), from, e.rate) {

@@ -20,14 +20,17 @@ import (
 
 // ample is a card with endless time. With refuse, it loses every packet instead.
 type ample struct {
-	refuse      bool
-	works       map[Work]int
-	total       Record
-	packets     float64
-	adaptations int
+	refuse, unhurried bool
+	works             map[Work]int
+	total             Record
+	packets           float64
+	adaptations       int
 }
 
 func (a *ample) Admit(_ int, _ uint64, w Work) bool { a.works[w]++; return !a.refuse }
+func (a *ample) Unhurried() bool                    { return a.unhurried }
+func (a *ample) Charge(jobs int, w Work)            { a.works[w] += jobs }
+func (a *ample) Shed(i int) int                     { return i }
 func (a *ample) Adapt(int, Sweep)                   { a.adaptations++ }
 func (a *ample) Unswept(int) int                    { return 0 }
 func (a *ample) Emit(r Record) {
@@ -53,7 +56,7 @@ func usual(s *Scheme) (p Params) {
 
 func execute(t *testing.T, s *Scheme, traffic workloads.Traffic, env Env, refuse bool) (Executor, *ample) {
 	t.Helper()
-	port := &ample{refuse: refuse, works: map[Work]int{}}
+	port := &ample{refuse: refuse, unhurried: !refuse && env.Seed%2 == 0, works: map[Work]int{}}
 	env.Params, env.Port, env.CounterBits = usual(s), port, 32
 	e, err := s.Start(env)
 	require.NoError(t, err)

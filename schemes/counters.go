@@ -11,17 +11,23 @@ import (
 // counters is an array of saturating packet counters: the part that the
 // executors of all sketches share.
 type counters struct {
-	values  []uint32
-	largest uint32
-	status  Status
-	sizes   histogram // of the flushed counters' values
+	values    []uint32
+	addressed bool
+	largest   uint32
+	status    Status
+	sizes     histogram // of the flushed counters' values
 }
 
 func newCounters(env Env) counters {
-	return counters{values: make([]uint32, env.Counters), largest: 1<<min(env.CounterBits, 32) - 1}
+	return counters{addressed: env.Addressed, values: make([]uint32, env.Counters), largest: 1<<min(env.CounterBits, 32) - 1}
 }
 
-func counterAddress(index int) uint64 { return mixer.Mix(uint64(index)) }
+func (c *counters) address(index int) uint64 {
+	if !c.addressed {
+		return 0
+	}
+	return mixer.Mix(uint64(index))
+}
 
 func (c *counters) increment(index int) {
 	if v := c.values[index]; v < c.largest {

@@ -85,7 +85,8 @@ func (e *dual) Process(b *workloads.Batch) {
 	if e.begin(b) {
 		e.top, e.sampler = e.PP, newSampler(e.rng, e.PP)
 	}
-	for i := range e.sampler.picks(len(b.Flow)) {
+	for _, pick := range e.warm(b, e.sampler.picks(len(b.Flow))) {
+		i := int(pick)
 		syn, rate := b.SYN(i), e.PP
 		if syn {
 			rate = e.PF

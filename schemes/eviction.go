@@ -41,27 +41,43 @@ type eviction struct {
 
 func (e *eviction) Process(b *workloads.Batch) {
 	e.hashes = slices.Grow(e.hashes[:0], len(b.Flow))[:len(b.Flow)]
+	hashes, all := e.hashes, b.Flows.Hash
 	for i, flow := range b.Flow { // a loop of its own lets the cache misses overlap
-		e.hashes[i] = b.Flows.Hash[flow]
+		hashes[i] = all[flow]
 	}
-	classes := uint64(e.classes)
+	classes, values, largest := uint64(e.classes), e.values, e.largest
 	if b.Steady {
 		classes = 1
 	}
-	for i, hash := range e.hashes {
-		index, class := place(hash, len(e.values)), uint32(hash>>32*classes>>32)
-		owner, work := e.owners[index], Work{Counters: lookup}
-		if class >= owner {
-			work.Counters = update
+	owners := e.owners[:len(values)]
+	if !e.port.Unhurried() {
+		for i := e.port.Shed(0); i < len(hashes); i = e.port.Shed(i + 1) {
+			index, class := place(hashes[i], len(values)), uint32(hashes[i]>>32*classes>>32)
+			work := Accesses{Reads: 1, Writes: uint8(owns(class, owners[index]))}
+			if e.port.Admit(i, e.address(index), Work{Counters: work}) {
+				contest(&values[index], &owners[index], class, largest)
+			}
 		}
-		if !e.port.Admit(i, counterAddress(index), work) || class < owner {
-			continue
-		}
-		if class > owner {
-			e.owners[index], e.values[index] = class, 0
-		}
-		e.increment(index)
+		return
 	}
+	writes := 0
+	for _, hash := range hashes {
+		index := place(hash, len(values))
+		writes += int(contest(&values[index], &owners[index], uint32(hash>>32*classes>>32), largest))
+	}
+	e.port.Charge(writes, Work{Counters: update})
+	e.port.Charge(len(hashes)-writes, Work{Counters: lookup})
+}
+
+// owns is 1 if class is at least as good as owner, else 0. That is a coin toss,
+// so nothing branches on it.
+func owns(class, owner uint32) uint32 { return (owner - class - 1) >> 31 }
+
+// contest applies a packet to a counter, and returns 1 if it was counted.
+func contest(value, owner *uint32, class, largest uint32) uint32 {
+	counts, kept := owns(class, *owner), *value&-owns(*owner, class)
+	*value, *owner = min(kept, largest-counts)+counts, max(*owner, class)
+	return counts
 }
 
 // Flush estimates the packets from the best class alone, which nothing evicts.

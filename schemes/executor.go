@@ -26,6 +26,13 @@ type Port interface {
 	// Admit offers the card packet i's work on the record or counter with the
 	// given hashed address. It reports false if the packet is lost.
 	Admit(i int, address uint64, work Work) bool
+	// Shed is for a scheme that selects every packet. From packet i on, it counts
+	// as lost those that are sure to find the FIFO full, and returns the next.
+	Shed(i int) int
+	// Unhurried reports that the card has time for every packet of the batch. In
+	// place of Admit, the executor may then Charge it for so many jobs of a kind.
+	Unhurried() bool
+	Charge(jobs int, work Work)
 	// Adapt charges the card for a rate adaptation that packet i set off.
 	Adapt(i int, sweep Sweep)
 	// Unswept is how many evicted records still take up room when packet i arrives.
@@ -46,6 +53,8 @@ type Env struct {
 	Params
 	Port Port
 	Seed uint64
+	// Addressed is false if the Port ignores addresses, which then need not be hashed.
+	Addressed bool
 
 	Records     int // Tmax
 	Counters    int // A

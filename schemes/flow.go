@@ -43,7 +43,7 @@ type wholeFlows struct {
 
 func (e *wholeFlows) Process(b *workloads.Batch) {
 	e.begin(b)
-	for _, i := range e.selector.picks(b) {
+	for _, i := range e.warm(b, e.selector.picks(b)) {
 		if s := e.reach(b, int(i)); s > 0 {
 			e.count(b, int(i), s)
 		}

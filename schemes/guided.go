@@ -83,7 +83,7 @@ func (e *guided) Process(b *workloads.Batch) {
 			s = e.find(b, i)
 			work.Table = e.cost(b, i, s, update)
 		}
-		if !e.Port.Admit(i, address(b, i), work) {
+		if !e.Port.Admit(i, e.address(b, i), work) {
 			continue
 		}
 		if e.guide.increment(index); !sampled {

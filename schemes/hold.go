@@ -2,6 +2,7 @@ package schemes
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/fisher"
@@ -82,13 +83,46 @@ type hold struct {
 
 func (e *hold) Process(b *workloads.Batch) {
 	e.begin(b)
-	for i := range e.base.picks(len(b.Flow)) {
+	for _, pick := range e.countHeld(b, e.warm(b, e.base.picks(len(b.Flow))), &e.opens, e.Records, func(slot) {}) {
+		i := int(pick)
 		if s, write := e.holdLookup(b, i, &e.opens); write {
 			if s = e.hold(b, i, s); s > 0 {
 				e.count(b, i, s)
 			}
 		}
 	}
+}
+
+// countHeld is a fast path through the picks, for a card that has time for every
+// packet. It deals with as many as it can without asking the card about each,
+// stopping at the one that would need more than room records, and returns the rest.
+func (t *table) countHeld(b *workloads.Batch, picks []int32, opens *sampler, room int, opened func(slot)) []int32 {
+	if t.ages != nil || !t.Port.Unhurried() {
+		return picks
+	}
+	// First the packets to count are listed, with no branch on whether a flow is held.
+	t.listed = slices.Grow(t.listed[:0], len(picks))
+	listed, n, done := t.listed[:len(picks)], 0, 0
+	for flows, held, ahead := b.Flow, t.held, opens.ahead; done < len(picks); done++ {
+		flow := flows[picks[done]]
+		hit := held.bit(flow)
+		if ahead -= int64(1 - hit); ahead < 0 {
+			if t.status.Occupied >= room {
+				break
+			}
+			hit, ahead = 1, opens.gap()
+			opened(t.open(b.Flows, flow))
+		}
+		listed[n], opens.ahead = picks[done], ahead
+		n += int(hit)
+	}
+	for _, i := range listed[:n] {
+		t.count(b, int(i), t.slots[b.Flow[i]])
+	}
+	t.status.Peak = max(t.status.Peak, t.status.Occupied)
+	t.Port.Charge(n, t.store.work(update))
+	t.Port.Charge(done-n, t.store.work(lookup))
+	return picks[done:]
 }
 
 // holdLookup looks packet i up. It reports whether the packet is to be counted:

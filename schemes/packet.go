@@ -1,9 +1,6 @@
 package schemes
 
 import (
-	"math"
-
-	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/internal/invert"
 	"github.com/lcsim/lcsim/workloads"
@@ -80,7 +77,8 @@ type packets struct {
 
 func (e *packets) Process(b *workloads.Batch) {
 	e.begin(b)
-	for i := range e.sampler.picks(len(b.Flow)) {
+	for _, pick := range e.warm(b, e.sampler.picks(len(b.Flow))) {
+		i := int(pick)
 		if e.tcpOnly && !b.Flows.TCP(b.Flow[i]) {
 			continue
 		}
@@ -111,12 +109,4 @@ func (e *packets) Estimate(flows int64, maxSize int, tail bool) ([]float64, erro
 		return invert.PS(observed, float64(e.PP))
 	}
 	return invert.PSSeq(observed, float64(e.PP))
-}
-
-// anyOf is the chance that at least one of n packets is sampled at a rate.
-func anyOf(n float64, rate hwmodel.Probability) float64 {
-	if n == 0 {
-		return 0
-	}
-	return -math.Expm1(n * math.Log1p(-float64(rate)))
 }

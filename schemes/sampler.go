@@ -10,20 +10,17 @@ import (
 // A sampler picks packets independently at a fixed rate. It draws the geometric
 // gap to the next pick, so a packet that is passed over costs nothing.
 type sampler struct {
-	rng   *rand.Rand
-	scale float64 // −1/ln(1 − rate)
-	ahead int64   // the position of the next pick, from the start of the batch
+	rng    *rand.Rand
+	scale  float64 // −1/ln(1 − rate)
+	ahead  int64   // the position of the next pick, from the start of the batch
+	picked []int32
 }
 
 func newSampler(rng *rand.Rand, rate hwmodel.Probability) sampler {
-	s := sampler{rng: rng}
-	s.setRate(rate)
+	s := sampler{rng: rng, scale: -1 / math.Log1p(-float64(rate))}
 	s.ahead = s.gap()
 	return s
 }
-
-// setRate applies from the next gap on.
-func (s *sampler) setRate(rate hwmodel.Probability) { s.scale = -1 / math.Log1p(-float64(rate)) }
 
 // gap draws the number of packets passed over before a pick.
 func (s *sampler) gap() int64 {
@@ -33,14 +30,20 @@ func (s *sampler) gap() int64 {
 	return int64(min(s.rng.ExpFloat64()*s.scale, 1<<60))
 }
 
-// picks yields the picked positions among the next n packets.
-func (s *sampler) picks(n int) func(yield func(int) bool) {
-	return func(yield func(int) bool) {
-		for s.ahead < int64(n) && yield(int(s.ahead)) {
-			s.ahead += 1 + s.gap()
+// picks returns the picked positions among the next n packets.
+func (s *sampler) picks(n int) []int32 {
+	if s.scale == 0 {
+		for len(s.picked) < n {
+			s.picked = append(s.picked, int32(len(s.picked)))
 		}
-		s.ahead -= int64(n)
+		return s.picked[:n]
 	}
+	s.picked = s.picked[:0]
+	for ; s.ahead < int64(n); s.ahead += 1 + s.gap() {
+		s.picked = append(s.picked, int32(s.ahead))
+	}
+	s.ahead -= int64(n)
+	return s.picked
 }
 
 // pick decides on the next single packet.

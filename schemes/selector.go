@@ -12,6 +12,8 @@ import (
 // A selector picks whole flows by the high bits of their hash.
 type selector struct {
 	limit  uint64 // the largest hash selected
+	chosen flowSet
+	pass   int // that chosen is for
 	picked []int32
 }
 
@@ -24,16 +26,31 @@ func newSelector(rate hwmodel.Probability) selector {
 
 // picks returns the positions of the selected packets.
 func (s *selector) picks(b *workloads.Batch) []int32 {
-	limit, hash := s.limit, b.Flows.Hash
+	if s.pass != b.Flows.Pass || s.chosen == nil {
+		s.choose(b)
+	}
+	s.picked = slices.Grow(s.picked[:0], len(b.Flow))
+	picked, chosen, n := s.picked[:len(b.Flow)], s.chosen, 0
+	for i, flow := range b.Flow {
+		picked[n] = int32(i)
+		n += int(chosen.bit(flow))
+	}
+	return picked[:n]
+}
+
+// choose decides once for every flow. A bit for each fits a cache that the hashes do not.
+func (s *selector) choose(b *workloads.Batch) {
+	limit := s.limit
 	if b.Steady {
 		limit = math.MaxUint64
 	}
-	s.picked = slices.Grow(s.picked[:0], len(b.Flow))
-	picked, n := s.picked[:len(b.Flow)], 0
-	for i, flow := range b.Flow {
-		_, above := bits.Sub64(limit, hash[flow], 0)
-		picked[n] = int32(i)
-		n += 1 - int(above) // no branch, so the loads of the hashes overlap
+	s.pass, s.chosen = b.Flows.Pass, s.chosen[:0]
+	for hashes := range slices.Chunk(b.Flows.Hash, 64) {
+		var word uint64
+		for bit, hash := range hashes {
+			_, above := bits.Sub64(limit, hash, 0)
+			word |= (1 - above) << (bit & 63)
+		}
+		s.chosen = append(s.chosen, word)
 	}
-	return picked[:n]
 }

@@ -69,7 +69,7 @@ type sketch struct {
 func (e *sketch) Process(b *workloads.Batch) {
 	for _, i := range e.selector.picks(b) {
 		index := place(b.Flows.Hash[b.Flow[i]], len(e.values))
-		if e.port.Admit(int(i), counterAddress(index), Work{Counters: update}) {
+		if e.port.Admit(int(i), e.address(index), Work{Counters: update}) {
 			e.increment(index)
 		}
 	}

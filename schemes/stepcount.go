@@ -37,87 +37,82 @@ const stepCountBytes = 1 + 4 + 8 + 4
 // whose rank, the least of their packets' random ranks, is above the new rate.
 type stepCounting struct {
 	*adaptive
-	flows   []stepFlow   // by slot
-	pool    []storedStep // the first is unused
-	spare   int32        // the list of unused pool entries
-	stored  int
+	flows []stepFlow // by slot
+	// log holds the step counts in the order that they were set aside, those of
+	// evicted flows too. Its first entry is unused.
+	log     []loggedStep
+	stored  int    // step counts of the cached flows
 	steps   []step // of the record being weighed
 	weigher stepWeigher
 }
 
 type stepFlow struct {
-	rank   hwmodel.Probability
-	latest int32 // its newest stored step
+	rank hwmodel.Probability
+	// unranked counts the stored packets that rank does not reflect yet. They can
+	// only lower it, so they are not drawn for until it would evict the flow.
+	unranked      float64
+	latest, steps int32 // its newest entry in the log, and how many it has
 }
 
-type storedStep struct {
+type loggedStep struct {
 	step
 	earlier int32
 }
 
 func newStepCounting(e *adaptive) counting {
-	return &stepCounting{adaptive: e, pool: make([]storedStep, 1)}
+	return &stepCounting{adaptive: e, log: make([]loggedStep, 1, 1024)}
 }
 
 func (c *stepCounting) opened(s slot) {
-	*at(&c.flows, s) = stepFlow{rank: c.rate * hwmodel.Probability(c.rng.Float64())}
+	f := at(&c.flows, s)
+	// The packet that opens the record has this rank, and is counted like the rest.
+	f.rank, f.unranked = c.rate*hwmodel.Probability(c.rng.Float64()), -1
 }
 
 func (*stepCounting) closing() {}
 
 func (c *stepCounting) lower(s slot, from, to hwmodel.Probability) bool {
 	r, f := &c.records[s], &c.flows[s]
-	unranked := r.count
-	if f.latest == 0 { // the packet that opened the record has its rank
-		unranked--
-	}
-	if unranked > 0 {
-		// The least of n uniform ranks; NetFlow counts only those below the rate.
-		least := hwmodel.Probability(-math.Expm1(-c.rng.ExpFloat64() / float64(unranked)))
+	f.unranked += float64(r.count)
+	// NetFlow counts only ranks below the rate of the step, so it cannot wait.
+	if f.unranked > 0 && (f.rank >= to || !c.holds) {
+		least := hwmodel.Probability(-math.Expm1(-c.rng.ExpFloat64() / f.unranked)) // of that many uniform ranks
 		if !c.holds {
 			least *= from
 		}
-		f.rank = min(f.rank, least)
+		f.rank, f.unranked = min(f.rank, least), 0
 	}
 	if f.rank >= to {
 		c.release(f)
 		return false
 	}
 	if r.count > 0 {
-		c.store(f, step{rate: from, packets: float64(r.count), bytes: r.bytes})
+		if len(c.log) == cap(c.log) { // append would grow it by only a quarter
+			c.log = slices.Grow(c.log, len(c.log))
+		}
+		c.log = append(c.log, loggedStep{step{rate: from, packets: float64(r.count), bytes: r.bytes}, f.latest})
+		f.latest, f.steps = int32(len(c.log)-1), f.steps+1
 		r.count, r.bytes = 0, 0
+		c.stepWrites++
+		c.stored++
+		c.status.StepBytes = max(c.status.StepBytes, hwmodel.Bytes(c.stored)*stepCountBytes)
 	}
 	return true
 }
 
-func (c *stepCounting) store(f *stepFlow, s step) {
-	if c.spare == 0 {
-		c.spare, c.pool = int32(len(c.pool)), append(c.pool, storedStep{})
-	}
-	entry := c.spare
-	c.spare = c.pool[entry].earlier
-	c.pool[entry], f.latest = storedStep{s, f.latest}, entry
-	c.stepWrites++
-	c.stored++
-	c.status.StepBytes = max(c.status.StepBytes, hwmodel.Bytes(c.stored)*stepCountBytes)
-}
-
 func (c *stepCounting) release(f *stepFlow) {
-	for f.latest != 0 {
-		entry := f.latest
-		f.latest = c.pool[entry].earlier
-		c.pool[entry].earlier, c.spare = c.spare, entry
-		c.stored--
+	if c.stored, f.latest, f.steps = c.stored-int(f.steps), 0, 0; c.stored == 0 {
+		c.log = c.log[:1]
 	}
 }
 
 func (c *stepCounting) weights(s slot) Record {
 	r, f := &c.records[s], &c.flows[s]
-	c.steps = append(c.steps[:0], step{rate: c.rate, packets: float64(r.count), bytes: r.bytes})
-	for entry := f.latest; entry != 0; entry = c.pool[entry].earlier {
-		c.steps = append(c.steps, c.pool[entry].step)
+	c.steps = slices.Grow(c.steps[:0], int(f.steps)+1)[:f.steps+1]
+	c.steps[f.steps] = step{rate: c.rate, packets: float64(r.count), bytes: r.bytes}
+	for i, entry := f.steps-1, f.latest; entry != 0; i, entry = i-1, c.log[entry].earlier {
+		c.steps[i] = c.log[entry].step
 	}
-	slices.Reverse(c.steps)
 	c.release(f)
 
 	var out Record

@@ -1,6 +1,10 @@
 package schemes
 
-import "github.com/lcsim/lcsim/hwmodel"
+import (
+	"math"
+
+	"github.com/lcsim/lcsim/hwmodel"
+)
 
 // A step is what a flow had counted while one rate was in force. A flow's steps
 // run from the one that opened its record to the last of the interval; those
@@ -29,6 +33,20 @@ func (w *stepWeigher) survive(steps []step, ranked float64, scale func(step) hwm
 		}
 		ranked = 0
 	}
+}
+
+// anyOf is the chance that at least one of n packets is sampled at a rate.
+func anyOf(n float64, rate hwmodel.Probability) float64 {
+	p := float64(rate)
+	const few = 16
+	if n > few {
+		return -math.Expm1(n * math.Log1p(-p))
+	}
+	var chance float64
+	for range int(n) {
+		chance += (1 - chance) * p
+	}
+	return chance
 }
 
 // sampled weighs an SNF record. Its probabilities are conditional on every

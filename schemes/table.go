@@ -2,6 +2,7 @@ package schemes
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/mixer"
@@ -18,11 +19,8 @@ const (
 // A slot is a record's place in a table, from 1.
 type slot int32
 
-// What a table knows of a flow that has no record.
-const (
-	absent  slot = 0
-	refused slot = -1
-)
+// absent stands for no record.
+const absent slot = 0
 
 type record struct {
 	flow        workloads.FlowID
@@ -42,12 +40,17 @@ type table struct {
 	// weigh turns a record that is ending into its weights.
 	weigh func(s slot) Record
 
-	slots      []slot   // by flow
-	records    []record // by slot; the first is unused
+	held       flowSet // the flows with a record: small enough to stay in a processor's cache
+	refused    flowSet
+	listed     []int32            // scratch
+	hits       []workloads.FlowID // scratch
+	slots      []slot             // by flow; valid for those held
+	records    []record           // by slot; the first is unused
 	free       []slot
 	turnedAway []workloads.FlowID
 	chains     *chains // nil for ideal lookups
 	ages       *ages   // nil without expiry
+	warmed     uint32  // keeps the compiler from dropping the reads ahead
 	steady     bool    // the records stand for worst-case traffic's flows, and measure nothing
 	status     Status
 	sizes      histogram // what the estimator works from
@@ -71,14 +74,32 @@ func (t *table) begin(b *workloads.Batch) bool {
 		return false
 	}
 	t.slots, t.steady = make([]slot, len(b.Flows.Hash)), b.Steady
+	t.held, t.refused = newFlowSet(len(t.slots)), newFlowSet(len(t.slots))
 	t.records = make([]record, 1, min(t.Records, len(t.slots))+2)
 	if b.Steady {
-		for flow, hash := range b.Flows.Hash {
-			t.records[t.open(workloads.FlowID(flow), hash)].count = 1
+		for flow := range b.Flows.Hash {
+			t.records[t.open(b.Flows, workloads.FlowID(flow))].count = 1
 		}
 		t.status.Peak = t.status.Occupied
 	}
 	return b.Steady
+}
+
+// warm reads the picked packets' records ahead of their turn, and returns the
+// picks. In a loop that does nothing else, the cache misses overlap.
+func (t *table) warm(b *workloads.Batch, picks []int32) []int32 {
+	t.hits = slices.Grow(t.hits[:0], len(picks))
+	hits, n := t.hits[:len(picks)], 0
+	for _, i := range picks {
+		hits[n] = b.Flow[i]
+		n += int(t.held.bit(hits[n]))
+	}
+	slots, records, sum := t.slots, t.records, uint32(0)
+	for _, flow := range hits[:n] {
+		sum += records[slots[flow]].count
+	}
+	t.warmed = sum
+	return picks
 }
 
 // find returns the slot of packet i's flow, after ending the records that have
@@ -87,7 +108,10 @@ func (t *table) find(b *workloads.Batch, i int) slot {
 	if t.ages != nil {
 		t.expire(b.Stamp(i))
 	}
-	return t.slots[b.Flow[i]]
+	if flow := b.Flow[i]; t.held.bit(flow) == 1 {
+		return t.slots[flow]
+	}
+	return absent
 }
 
 func (t *table) expire(now hwmodel.Time) {
@@ -106,14 +130,19 @@ func (t *table) cost(b *workloads.Batch, i int, s slot, a Accesses) Accesses {
 
 // admit asks the card to do packet i's accesses.
 func (t *table) admit(b *workloads.Batch, i int, s slot, a Accesses) bool {
-	return t.Port.Admit(i, address(b, i), t.store.work(t.cost(b, i, s, a)))
+	return t.Port.Admit(i, t.address(b, i), t.store.work(t.cost(b, i, s, a)))
 }
 
 // address is where packet i's record lives. The hash's high half is mixed
 // down, since a scheme that selects by hash leaves it nearly constant.
-func address(b *workloads.Batch, i int) uint64 { return mixer.Mix(b.Flows.Hash[b.Flow[i]]) }
+func (t *table) address(b *workloads.Batch, i int) uint64 {
+	if !t.Addressed {
+		return 0
+	}
+	return mixer.Mix(b.Flows.Hash[b.Flow[i]])
+}
 
-func (t *table) open(flow workloads.FlowID, hash uint64) slot {
+func (t *table) open(flows *workloads.Flows, flow workloads.FlowID) slot {
 	s := slot(len(t.records))
 	if n := len(t.free); n > 0 {
 		s, t.free = t.free[n-1], t.free[:n-1]
@@ -121,8 +150,9 @@ func (t *table) open(flow workloads.FlowID, hash uint64) slot {
 		t.records = append(t.records, record{})
 	}
 	t.records[s], t.slots[flow] = record{flow: flow, live: true}, s
+	t.held.add(flow)
 	if t.chains != nil {
-		t.chains.add(hash, s)
+		t.chains.add(flows.Hash[flow], s)
 	}
 	t.status.Occupied++
 	t.status.Admitted++
@@ -130,15 +160,15 @@ func (t *table) open(flow workloads.FlowID, hash uint64) slot {
 }
 
 func (t *table) refuse(flow workloads.FlowID) {
-	if t.slots[flow] != refused {
-		t.slots[flow] = refused
+	if t.refused.bit(flow) == 0 {
+		t.refused.add(flow)
 		t.turnedAway = append(t.turnedAway, flow)
 		t.status.Refused++
 	}
 }
 
 // hold returns s if it is a record, else a new one for packet i's flow, or
-// refused if the table is full.
+// none if the table is full.
 func (t *table) hold(b *workloads.Batch, i int, s slot) slot {
 	if s > 0 {
 		return s
@@ -146,9 +176,9 @@ func (t *table) hold(b *workloads.Batch, i int, s slot) slot {
 	flow := b.Flow[i]
 	if t.status.Occupied >= t.Records {
 		t.refuse(flow)
-		return refused
+		return absent
 	}
-	s = t.open(flow, b.Flows.Hash[flow])
+	s = t.open(b.Flows, flow)
 	t.status.Peak = max(t.status.Peak, t.status.Occupied)
 	return s
 }
@@ -182,7 +212,8 @@ func (t *table) end(s slot, at hwmodel.Time) {
 
 func (t *table) remove(s slot) {
 	r := &t.records[s]
-	r.live, t.slots[r.flow] = false, absent
+	r.live = false
+	t.held.remove(r.flow)
 	t.free = append(t.free, s)
 	t.status.Occupied--
 	if t.chains != nil {
@@ -207,7 +238,7 @@ func (t *table) Flush(at hwmodel.Time) {
 	}
 	t.records, t.free = t.records[:1], t.free[:0]
 	for _, flow := range t.turnedAway {
-		t.slots[flow] = absent
+		t.refused.remove(flow)
 	}
 	t.turnedAway = t.turnedAway[:0]
 }

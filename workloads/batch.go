@@ -2,8 +2,8 @@ package workloads
 
 import "github.com/lcsim/lcsim/hwmodel"
 
-// batchSize keeps a batch in the processor's first-level cache.
-const batchSize = 2048
+// batchSize keeps a batch, and the records that it touches, in the processor's first-level cache.
+const batchSize = 512
 
 // TCP flag bits.
 const (
@@ -28,7 +28,8 @@ type Batch struct {
 	// Last marks the end of a pass. A later batch has new flows in Flows.
 	Last bool
 
-	pacer hwmodel.Pacer // at the batch's first synthetic packet
+	unordered bool
+	pacer     hwmodel.Pacer // at the batch's first synthetic packet
 }
 
 // A Header is what a capture tells about one packet.

@@ -26,7 +26,9 @@ const protoTCP = 6
 type Flows struct {
 	// Hash is go-metro's hash of each flow's key, seeded for the run.
 	Hash []uint64
-	// Sent counts each flow's packets so far.
+	// Pass counts the passes so far. Each gives the flows new hashes.
+	Pass int
+	// Sent counts each flow's packets, once a pass has ended.
 	Sent []uint32
 
 	size        []uint32      // of each synthetic flow, once complete
@@ -37,7 +39,7 @@ type Flows struct {
 	bytes []hwmodel.Bytes // sent so far by captured flows
 }
 
-// Bytes returns the IP bytes that a flow has sent so far.
+// Bytes returns the IP bytes that a flow has sent, once a pass has ended.
 func (f *Flows) Bytes(id FlowID) hwmodel.Bytes {
 	if f.keys != nil {
 		return f.bytes[id]
@@ -85,7 +87,7 @@ func syntheticKey(wire *[13]byte, salt uint64, id FlowID) {
 // renew gives every synthetic flow a fresh key.
 func (f *Flows) renew(salt, hashSeed uint64) {
 	f.salt = salt
-	clear(f.Sent)
+	f.Pass++
 	// Keys are written a block ahead of hashing them: reading bytes that were
 	// only just stored, at other widths, stalls the processor.
 	var block [64][13]byte

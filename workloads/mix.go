@@ -23,8 +23,9 @@ type mix struct {
 	guideShift uint
 	order      permutation
 	left       uint64 // packets to come in this pass
+	counting   bool   // Sent and Index are kept up to date
 
-	places [batchSize + 1]uint64
+	places [batchSize]uint64
 	flow   [batchSize]FlowID
 	index  [batchSize]uint32
 }
@@ -63,7 +64,7 @@ func (m *mix) draw() {
 	m.left = m.layers[len(m.layers)-1]
 
 	// With several guide entries to a layer, most places need no search.
-	m.guideShift = uint(max(0, bits.Len64(m.left)-bits.Len(uint(max(8*len(m.layers), 1<<14)))))
+	m.guideShift = uint(max(0, bits.Len64(m.left)-bits.Len(uint(max(8*len(m.layers), 1<<15)))))
 	m.guide = m.guide[:0]
 	for place, layer := uint64(0), 0; place < m.left; place += 1 << m.guideShift {
 		for m.layers[layer+1] <= place {
@@ -82,12 +83,18 @@ func binomial(n int, p float64, rng *rand.Rand) int {
 	return int(distuv.Binomial{N: float64(n), P: p, Src: rng}.Rand())
 }
 
-func (m *mix) fill(b *Batch, limit int) error {
+func (m *mix) fill(b *Batch, limit int64) error {
 	if m.left == 0 {
 		m.draw()
+		// A pass that will be cut short must count, for there to be a truth.
+		if m.counting = !b.unordered || uint64(limit) < m.left; m.counting {
+			clear(m.flows.Sent)
+		} else {
+			copy(m.flows.Sent, m.flows.size)
+		}
 	}
 	n := int(min(m.left, uint64(limit), batchSize))
-	m.order.take(m.places[:n+1])
+	m.order.take(m.places[:n])
 	flow, index := m.flow[:n], m.index[:n]
 	layers, guide, shift := m.layers, m.guide, m.guideShift&63
 	for i, place := range m.places[:n] {
@@ -97,11 +104,11 @@ func (m *mix) fill(b *Batch, limit int) error {
 		}
 		flow[i] = FlowID(place - layers[layer])
 	}
-	// A loop of its own lets the cache misses overlap.
-	sent := m.flows.Sent
-	for i, f := range flow {
-		index[i] = sent[f]
-		sent[f]++
+	if sent := m.flows.Sent; m.counting { // a loop of its own lets the cache misses overlap
+		for i, f := range flow {
+			index[i] = sent[f]
+			sent[f]++
+		}
 	}
 	m.left -= uint64(n)
 	b.Flow, b.Index, b.Last = flow, index, m.left == 0

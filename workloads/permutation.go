@@ -1,40 +1,63 @@
 package workloads
 
-import (
-	"math/bits"
-	"math/rand/v2"
-)
+import "math/rand/v2"
 
-// A permutation walks the numbers below n in pseudo-random order, in constant
-// space. It scrambles a counter by a bijection on the next power of two, and
-// drops the results that are too large.
+// mostColumns is the length of a round: far more packets than a FIFO remembers.
+const mostColumns = 1 << 14
+
+// A permutation walks the numbers below n in pseudo-random order, in bounded space.
+//
+// It lays them out as rows and columns. A round takes one number from every
+// column, in shuffled order, each column from a random row of its own; the next
+// round moves all of them down by the same stride. With one row that is a plain
+// shuffle. The last row may run past n, and those numbers are dropped.
 type permutation struct {
-	n, mask, counter uint64
-	shift            uint
-	add, times       [3]uint64
+	n, cells       uint64
+	starts         []uint64 // each column's number in the first round
+	next           int
+	offset, stride uint64
 }
 
 func newPermutation(n uint64, rng *rand.Rand) permutation {
-	// A few bits scramble poorly, so a short walk borrows a wider range.
-	width := uint(max(bits.Len64(n-1), 10))
-	p := permutation{n: n, mask: 1<<width - 1, shift: (width + 1) / 2}
-	for i := range p.add {
-		p.add[i], p.times[i] = rng.Uint64(), rng.Uint64()|1
+	rows := (n + mostColumns - 1) / mostColumns
+	columns := (n + rows - 1) / rows
+	p := permutation{n: n, cells: rows * columns, starts: make([]uint64, columns)}
+	for i, column := range rng.Perm(int(columns)) {
+		p.starts[i] = rng.Uint64N(rows)*columns + uint64(column)
 	}
+	// A stride near the golden section keeps successive rounds far apart, and one
+	// prime to the rows reaches them all.
+	stride := uint64(0.618 * float64(rows))
+	for gcd(stride, rows) != 1 {
+		stride++
+	}
+	p.stride = stride * columns
 	return p
 }
 
-// take fills all of out but its last element, which is scratch.
-func (p *permutation) take(out []uint64) {
-	n, mask, shift, counter := p.n, p.mask, p.shift&63, p.counter
-	add, times := p.add, p.times
-	for i := 0; i < len(out)-1; counter++ {
-		x := (counter*times[0] + add[0]) & mask
-		x = ((x^x>>shift)*times[1] + add[1]) & mask
-		x = ((x^x>>shift)*times[2] + add[2]) & mask
-		x ^= x >> shift
-		out[i] = x
-		i += int((x - n) >> 63) // keeps x if it is below n, without a branch
+func gcd(a, b uint64) uint64 {
+	for b != 0 {
+		a, b = b, a%b
 	}
-	p.counter = counter
+	return a
+}
+
+// take fills out with the next numbers.
+func (p *permutation) take(out []uint64) {
+	for len(out) > 0 {
+		if p.next == len(p.starts) {
+			p.next, p.offset = 0, (p.offset+p.stride)%p.cells
+		}
+		starts := p.starts[p.next:min(p.next+len(out), len(p.starts))]
+		n, cells, back, kept := p.n, p.cells, p.offset-p.cells, 0
+		for _, start := range starts {
+			x := start + back
+			x += cells & uint64(int64(x)>>63) // modulo cells, with no branch to mispredict
+			if x < n {
+				out[kept] = x
+				kept++
+			}
+		}
+		p.next, out = p.next+len(starts), out[kept:]
+	}
 }

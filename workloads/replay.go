@@ -48,19 +48,20 @@ func (r *replay) rewind() (err error) {
 	for i := range r.flows.keys {
 		r.flows.Hash[i] = hashKey(&r.flows.keys[i], r.hashSeed)
 	}
+	r.flows.Pass++
 	r.hashSeed = mixer.Mix(r.hashSeed)
 	r.left, r.clock.started = r.trace.summary.IPPackets, false
 	r.reader, err = r.trace.reader()
 	return err
 }
 
-func (r *replay) fill(b *Batch, limit int) error {
+func (r *replay) fill(b *Batch, limit int64) error {
 	if r.left == 0 {
 		if err := r.rewind(); err != nil {
 			return r.trace.fault(err)
 		}
 	}
-	n, err := r.reader.Read(r.packets[:min(int64(limit), r.left, readAhead)])
+	n, err := r.reader.Read(r.packets[:min(limit, r.left, readAhead)])
 	if err != nil && !errors.Is(err, io.EOF) {
 		return r.trace.fault(err)
 	}

@@ -26,8 +26,8 @@ func newSteady(flows *Flows, n int, rng *rand.Rand, hashSeed uint64) *steady {
 	return s
 }
 
-func (s *steady) fill(b *Batch, limit int) error {
-	n := min(limit, steadyBatch)
+func (s *steady) fill(b *Batch, limit int64) error {
+	n := int(min(limit, steadyBatch))
 	from := s.rng.IntN(steadySequence - steadyBatch)
 	b.Flow, b.Index, b.Steady = s.sequence[from:from+n], s.index[:n], true
 	return nil

@@ -98,7 +98,7 @@ var errTooLong = errors.New("the run passes the limit of 50 days of simulated ti
 // A source fills batches for one pass after another.
 type source interface {
 	// fill puts at most limit packets into b, and sets b.Last if they end a pass.
-	fill(b *Batch, limit int) error
+	fill(b *Batch, limit int64) error
 	close()
 }
 
@@ -140,6 +140,10 @@ func (t Traffic) Open(link hwmodel.Link, records int, seed uint64) (*Stream, err
 	return s, nil
 }
 
+// Unordered tells the stream, before the first batch, that its reader will not
+// look at Index, SYN, FIN or Closes. Synthetic traffic is then made faster.
+func (s *Stream) Unordered() { s.batch.unordered = true }
+
 // Next returns the next batch, which is never empty, or io.EOF.
 func (s *Stream) Next() (*Batch, error) {
 	b := &s.batch
@@ -147,7 +151,7 @@ func (s *Stream) Next() (*Batch, error) {
 		return nil, io.EOF
 	}
 	b.Last = false
-	if err := s.source.fill(b, int(min(s.left, 1<<20))); err != nil {
+	if err := s.source.fill(b, s.left); err != nil {
 		return nil, err
 	}
 	if b.Headers == nil {

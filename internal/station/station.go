@@ -54,22 +54,17 @@ func (s *Station) Room(t hwmodel.Time) bool {
 	return t >= s.roomAt
 }
 
+// RoomAt is when there is next room, background work aside.
+func (s *Station) RoomAt() hwmodel.Time { return s.roomAt }
+
 // Serve takes a job for which there is Room, and returns when it finishes.
 func (s *Station) Serve(t hwmodel.Time, job memory.Job) hwmodel.Time {
 	start := max(t, s.finishes[0])
 	var finish hwmodel.Time
 	if s.direct {
-		n := job.Reads + job.Writes
-		span := hwmodel.Time(n) * s.access
-		finish = start + span
-		s.finishes[0], s.started = finish, start
-		s.Accesses += int64(n)
-		s.busy += float64(span)
-	} else {
-		finish = s.run(start, job)
-		if s.watch != nil {
-			s.watch(t, start, finish)
-		}
+		finish = s.runDirect(start, job.Reads+job.Writes)
+	} else if finish = s.run(start, job); s.watch != nil {
+		s.watch(t, start, finish)
 	}
 	starts := s.starts
 	if len(starts) == 0 {
@@ -91,6 +86,18 @@ func (s *Station) Serve(t hwmodel.Time, job memory.Job) hwmodel.Time {
 	}
 	s.roomAt = starts[s.next]
 	return finish
+}
+
+// Charge counts accesses to a flat memory that held up no other job.
+func (s *Station) Charge(accesses int64) {
+	s.Accesses += accesses
+	s.busy += float64(accesses) * float64(s.access)
+}
+
+func (s *Station) runDirect(start hwmodel.Time, accesses int) hwmodel.Time {
+	s.Charge(int64(accesses))
+	s.finishes[0], s.started = start+hwmodel.Time(accesses)*s.access, start
+	return s.finishes[0]
 }
 
 // run puts a job in flight in the place that frees first.

@@ -65,7 +65,11 @@ func (s *Station) work(t hwmodel.Time, places int) {
 		default:
 			w.writes--
 		}
-		w.done = max(w.done, s.run(start, job))
+		if s.direct {
+			w.done = s.runDirect(start, job.Writes)
+		} else {
+			w.done = max(w.done, s.run(start, job))
+		}
 		s.Block(0)
 	}
 }
