@@ -57,18 +57,18 @@ func (l Link) SmallestIP() Bytes {
 	return l.MinPacket
 }
 
-// wireBits is what an IP packet of the given length takes on the wire. No
-// packet counts as smaller than the smallest.
-func (l Link) wireBits(ip Bytes) int64 {
-	ip = max(ip, l.SmallestIP())
+// framingBytes is what the wire adds to each IP packet.
+func (l Link) framingBytes() Bytes {
 	switch l.Framing {
 	case POS:
-		ip += posOverhead
+		return posOverhead
 	case Ethernet:
-		ip += ethernetHeader + ethernetGap
+		return ethernetHeader + ethernetGap
 	}
-	return 8 * int64(ip)
+	return 0
 }
+
+func (l Link) slotBits() int64 { return 8 * int64(l.SmallestIP()+l.framingBytes()) }
 
 // Slot is the time between back-to-back smallest packets, P/C, rounded down to
 // a picosecond. Slots and SlotNanoseconds do not round.
@@ -79,14 +79,14 @@ func (l Link) Slot() Time {
 }
 
 // SlotNanoseconds is the slot in nanoseconds.
-func (l Link) SlotNanoseconds() float64 { return float64(l.wireBits(0)) * 1e9 / float64(l.usedRate()) }
+func (l Link) SlotNanoseconds() float64 { return float64(l.slotBits()) * 1e9 / float64(l.usedRate()) }
 
 // Slots is how many slots fit in t, τC/P.
 func (l Link) Slots(t Time) float64 {
-	return float64(t) * float64(l.usedRate()) / (float64(l.wireBits(0)) * float64(Second))
+	return float64(t) * float64(l.usedRate()) / (float64(l.slotBits()) * float64(Second))
 }
 
 // Cycles is the slot in cycles of the given clock.
 func (l Link) Cycles(clock Frequency) float64 {
-	return float64(l.wireBits(0)) * float64(clock) / float64(l.usedRate())
+	return float64(l.slotBits()) * float64(clock) / float64(l.usedRate())
 }

@@ -5,8 +5,9 @@ import "math/bits"
 // A Pacer turns a link's running bit count into arrival times. It carries the
 // fraction of a picosecond from packet to packet.
 type Pacer struct {
-	link Link
-	now  Time
+	// A packet takes at least smallest IP bytes, and extra bytes besides.
+	smallest, extra Bytes
+	now             Time
 	// Sending a bit takes perBit/divisor picoseconds, and now is short of the
 	// true time by carry/divisor.
 	perBit, divisor, carry uint64
@@ -22,8 +23,8 @@ func (l Link) Pacer() Pacer {
 	for rest != 0 {
 		common, rest = rest, common%rest
 	}
-	p := Pacer{link: l, perBit: uint64(Second) / common, divisor: rate / common}
-	span := uint64(l.wireBits(0)) * p.perBit
+	p := Pacer{smallest: l.SmallestIP(), extra: l.framingBytes(), perBit: uint64(Second) / common, divisor: rate / common}
+	span := uint64(l.slotBits()) * p.perBit
 	p.slot, p.slotCarry = Time(span/p.divisor), span%p.divisor
 	return p
 }
@@ -41,10 +42,10 @@ func (p *Pacer) After(n int) Time {
 	return t
 }
 
-// Send advances over n IP packets of the given length; 0 means the smallest.
+// Send advances over n IP packets of the given length; none counts as less than the smallest.
 // Now stops just past MaxTime.
 func (p *Pacer) Send(ip Bytes, n int) {
-	hi, lo := bits.Mul64(uint64(p.link.wireBits(ip))*uint64(n), p.perBit)
+	hi, lo := bits.Mul64(8*uint64(max(ip, p.smallest)+p.extra)*uint64(n), p.perBit)
 	lo, c := bits.Add64(lo, p.carry, 0)
 	span := uint64(MaxTime) + 1
 	switch hi += c; {

@@ -11,6 +11,7 @@ type lossKey struct {
 	memory int
 	gates  [2]hwmodel.Probability
 	share  float64
+	quick  bool // an upper bound
 }
 
 func (t *timing) key(k int, p schemes.Params, share float64) lossKey {
@@ -39,7 +40,7 @@ func (t *timing) loss(k int, p schemes.Params, share float64) float64 {
 	if !known {
 		demands, selected := t.demands(k, p, share)
 		if t.flat(k) {
-			loss = t.flatLoss(k, demands, selected)
+			loss = t.flatLoss(k, demands, selected, queue.Loss)
 		} else {
 			loss = t.probe(k, demands, selected, probeOptions{jobs: t.proof(), enough: 2000})
 		}
@@ -50,7 +51,7 @@ func (t *timing) loss(k int, p schemes.Params, share float64) float64 {
 
 // flatLoss calculates the loss of flat memory k. A background access
 // delays a job by less than a job would, so it costs at most one FIFO place.
-func (t *timing) flatLoss(k int, demands []demand, selected float64) float64 {
+func (t *timing) flatLoss(k int, demands []demand, selected float64, method func(float64, int, ...queue.Class) float64) float64 {
 	if len(demands) == 0 {
 		return 0
 	}
@@ -64,7 +65,23 @@ func (t *timing) flatLoss(k int, demands []demand, selected float64) float64 {
 	for i, d := range demands {
 		classes[i], jobs = queue.Class{Rate: d.rate, Accesses: d.job.Reads + d.job.Writes}, jobs+d.rate
 	}
-	return queue.Loss(t.card.Link.Slots(t.access(k)), fifo, classes...) * jobs / selected
+	return method(t.card.Link.Slots(t.access(k)), fifo, classes...) * jobs / selected
+}
+
+// surelyWithin reports whether a quick bound shows a mix to lose no more than most.
+func (t *timing) surelyWithin(k int, p schemes.Params, share, most float64) bool {
+	if !t.flat(k) || share <= trace || share == 1 {
+		return false
+	}
+	key := t.key(k, p, share)
+	key.quick = true
+	bound, known := t.losses[key]
+	if !known {
+		demands, selected := t.demands(k, p, share)
+		bound = t.flatLoss(k, demands, selected, queue.LossAtMost)
+		t.losses[key] = bound
+	}
+	return bound <= most
 }
 
 // trace is the share of the last path that stands for "hardly any". With the
@@ -88,6 +105,9 @@ func (t *timing) shares(k int, p schemes.Params) []float64 {
 func (t *timing) worstShare(k int, p schemes.Params) (loss, share float64) {
 	shares, at := t.shares(k, p), 0
 	for i, s := range shares {
+		if t.surelyWithin(k, p, s, loss) {
+			continue
+		}
 		if l := t.loss(k, p, s); l > loss {
 			loss, share, at = l, s, i
 		}
@@ -191,7 +211,7 @@ func (t *timing) lowerToSafe(point *Point) {
 // lowerAt lowers one rate until one mix is safe on memory k. It leaves the rate
 // alone, and reports false, if that is not needed, not allowed, or no help.
 func (t *timing) lowerAt(k int, point *Point, rate schemes.Param, share, allowance float64) bool {
-	if !point.free(rate) {
+	if !point.free(rate) || t.surelyWithin(k, point.Params, share, allowance) {
 		return false
 	}
 	var safe float64
@@ -217,6 +237,13 @@ func (t *timing) calculateSafe(k int, p schemes.Params, rate schemes.Param, shar
 	}
 	if first := t.scheme.Paths[0].Gate; rate != first {
 		low = min(high, float64(p.Rate(first)))
+	}
+	if top := loss(high); share == trace && low < high && low > float64(schemes.MinRate) && top > allowance {
+		// So few packets move the loss in a straight line.
+		bottom := loss(low)
+		if safe := margin * (low + (high-low)*(allowance-bottom)/(top-bottom)); safe > low && loss(safe) <= allowance {
+			return safe
+		}
 	}
 	switch safe := highest(low, high, allowance, tolerance, loss); {
 	case safe == high:

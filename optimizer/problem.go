@@ -69,8 +69,8 @@ func (p Problem) Validate() error {
 	switch {
 	case p.Policy != Limit && p.Policy != Safe && p.Policy != Traffic:
 		return fmt.Errorf("unknown policy %q", p.Policy)
-	case !(p.MaxLoss >= 1e-18 && p.MaxLoss < 1):
-		return errors.New("max-loss must be from 1e-18 to below 1")
+	case !(p.MaxLoss >= 1e-15 && p.MaxLoss < 1):
+		return errors.New("max-loss must be from 1e-15 to below 1")
 	case p.TargetSize < 1:
 		return errors.New("target-size must be at least 1")
 	case p.Trials < 1 || p.Trials > MaxTrials:

@@ -28,11 +28,16 @@ func digest(k *capture.Key) uint64 {
 	return fold(h, uint64(k.SrcPort)<<24|uint64(k.DstPort)<<8|uint64(k.Proto))
 }
 
+// sameKey is *a == *b, which would be a call.
+func sameKey(a, b *capture.Key) bool {
+	return a.Src == b.Src && a.Dst == b.Dst && a.SrcPort == b.SrcPort && a.DstPort == b.DstPort && a.Proto == b.Proto && a.V6 == b.V6
+}
+
 // find returns the key's number or, if it has none, the slot where it belongs.
 func (x *flowIndex) find(k *capture.Key, h uint64) (id FlowID, slot uint64, ok bool) {
 	mask := uint64(len(x.slots) - 1)
 	for slot = h & mask; x.slots[slot] != 0; slot = (slot + 1) & mask {
-		if s := x.slots[slot]; s>>32 == h>>32 && x.keys[uint32(s)-1] == *k {
+		if s := x.slots[slot]; s>>32 == h>>32 && sameKey(&x.keys[uint32(s)-1], k) {
 			return FlowID(s) - 1, slot, true
 		}
 	}

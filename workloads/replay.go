@@ -5,12 +5,8 @@ import (
 	"io"
 
 	"github.com/lcsim/lcsim/hwmodel"
-	"github.com/lcsim/lcsim/internal/capture"
 	"github.com/lcsim/lcsim/internal/mixer"
 )
-
-// readAhead is how many captured packets are decoded at a time.
-const readAhead = 512
 
 var errChanged = errors.New("the capture changed while lcsim was reading it")
 
@@ -22,14 +18,13 @@ type replay struct {
 	recorded bool
 	hashSeed uint64
 
-	reader *capture.Reader
-	left   int64 // packets to come in this pass
-	clock  traceClock
+	decoder *decoder
+	left    int64 // packets to come in this pass
+	clock   traceClock
 
-	packets [readAhead]capture.Packet
-	flow    [readAhead]FlowID
-	index   [readAhead]uint32
-	headers [readAhead]Header
+	flow    [batchSize]FlowID
+	index   [batchSize]uint32
+	headers [batchSize]Header
 }
 
 func newReplay(t *Trace, flows *Flows, pacer *hwmodel.Pacer, recorded bool, hashSeed uint64) *replay {
@@ -51,7 +46,7 @@ func (r *replay) rewind() (err error) {
 	r.flows.Pass++
 	r.hashSeed = mixer.Mix(r.hashSeed)
 	r.left, r.clock.started = r.trace.summary.IPPackets, false
-	r.reader, err = r.trace.reader()
+	r.decoder, err = r.trace.open()
 	return err
 }
 
@@ -61,15 +56,16 @@ func (r *replay) fill(b *Batch, limit int64) error {
 			return r.trace.fault(err)
 		}
 	}
-	n, err := r.reader.Read(r.packets[:min(limit, r.left, readAhead)])
-	if err != nil && !errors.Is(err, io.EOF) {
+	packets, err := r.decoder.next(int(min(limit, r.left, batchSize)))
+	if errors.Is(err, io.EOF) {
+		err = errChanged
+	}
+	if err != nil {
 		return r.trace.fault(err)
 	}
-	if n == 0 {
-		return r.trace.fault(errChanged)
-	}
-	for i := range r.packets[:n] {
-		p := &r.packets[i]
+	n := len(packets)
+	for i := range packets {
+		p := &packets[i]
 		id, _, known := r.trace.index.find(&p.Key, digest(&p.Key))
 		if !known {
 			return r.trace.fault(errChanged)
@@ -94,8 +90,8 @@ func (r *replay) fill(b *Batch, limit int64) error {
 }
 
 func (r *replay) close() {
-	if r.reader != nil {
-		r.reader.Close()
-		r.reader = nil
+	if r.decoder != nil {
+		r.decoder.close()
+		r.decoder = nil
 	}
 }

@@ -51,8 +51,12 @@ func ReadTrace(name string, file io.ReaderAt, size int64) (*Trace, error) {
 
 func (t *Trace) fault(err error) error { return &fs.PathError{Op: "read", Path: t.name, Err: err} }
 
-func (t *Trace) reader() (*capture.Reader, error) {
-	return capture.NewReader(io.NewSectionReader(t.file, 0, t.size))
+func (t *Trace) open() (*decoder, error) {
+	reader, err := capture.NewReader(io.NewSectionReader(t.file, 0, t.size))
+	if err != nil {
+		return nil, err
+	}
+	return newDecoder(reader), nil
 }
 
 // flowTally is what the first reading learns of a flow.
@@ -62,19 +66,29 @@ type flowTally struct {
 }
 
 func (t *Trace) scan() error {
-	r, err := t.reader()
+	d, err := t.open()
 	if err != nil {
 		return err
 	}
-	defer r.Close()
-	s := &t.summary
 	var clock traceClock
-	var flows []flowTally
-	packets := make([]capture.Packet, readAhead)
-	for err == nil {
-		var n int
-		n, err = r.Read(packets)
-		for i := range packets[:n] {
+	flows, err := t.tally(d, &clock)
+	stats := d.close()
+	if !errors.Is(err, io.EOF) {
+		return err
+	}
+	t.countFlows(flows)
+	t.describe(stats, clock)
+	return nil
+}
+
+// tally numbers the flows, until the decoder ends or fails.
+func (t *Trace) tally(d *decoder, clock *traceClock) (flows []flowTally, _ error) {
+	for s := &t.summary; ; {
+		packets, err := d.next(batchSize)
+		if err != nil {
+			return flows, err
+		}
+		for i := range packets {
 			p := &packets[i]
 			id := t.index.number(&p.Key)
 			if int(id) == len(flows) {
@@ -82,7 +96,7 @@ func (t *Trace) scan() error {
 			}
 			f := &flows[id]
 			if f.packets++; f.packets == math.MaxUint32 || len(flows) > MaxFlows {
-				return fmt.Errorf("past the limits of %d flows and %d packets in a flow", MaxFlows, uint32(math.MaxUint32))
+				return nil, fmt.Errorf("past the limits of %d flows and %d packets in a flow", MaxFlows, uint32(math.MaxUint32))
 			}
 			if p.Flags&flagSYN != 0 {
 				f.syn = true
@@ -91,14 +105,8 @@ func (t *Trace) scan() error {
 			s.IPBytes += hwmodel.Bytes(p.Bytes)
 			clock.advance(p.Time)
 		}
-		s.IPPackets += int64(n)
+		s.IPPackets += int64(len(packets))
 	}
-	if !errors.Is(err, io.EOF) {
-		return err
-	}
-	t.countFlows(flows)
-	t.describe(r.Stats(), clock)
-	return nil
 }
 
 func (t *Trace) countFlows(flows []flowTally) {

@@ -3,18 +3,20 @@ package queue
 import "math"
 
 // negligible is the probability below which a term is dropped.
-const negligible = 1e-40
+const negligible = 1e-26
 
 // arrivals is the distribution of the jobs that arrive during one service.
 type arrivals struct {
 	exactly []float64 // exactly[j] = P(J = j)
 	atLeast []float64 // P(J ≥ j)
+	mode    int
 	beyond  []float64 // E[max(J − j, 0)]
 }
 
 func newArrivals(slots int64, rate float64) *arrivals {
 	var a arrivals
 	n := float64(slots)
+	a.mode = int((n + 1) * rate)
 	if rate >= 1 {
 		a.exactly = make([]float64, slots+1)
 		a.exactly[slots] = 1
@@ -157,7 +159,11 @@ func (c *chain) step(from, to *layer, m move, r *row) {
 		}
 		out := to.mass[next:][:len(fit)]
 		for j, p := range fit {
-			out[j] += mass * p
+			if p *= mass; p < negligible && j > m.arrivals.mode {
+				fit = fit[:j]
+				break
+			}
+			out[j] += p
 		}
 		to.low, to.high = min(to.low, next), max(to.high, next+len(fit)-1)
 		if free < len(exactly) {
@@ -191,7 +197,7 @@ func (c *chain) solve() (loss float64, ok bool) {
 		for _, p := range down {
 			leaves += p
 		}
-		if leaves < 1e-30 || gone.jobs > 1e250 {
+		if leaves < 1e-18 || gone.jobs > 1e250 {
 			return 0, false
 		}
 		for j := max(0, i-reach); j < i; j++ {

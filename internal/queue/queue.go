@@ -8,11 +8,14 @@
 // takes a/d slots, a job's offset within the slot depends only on the number of
 // accesses, modulo d, since the memory was last idle. The chain is multiplied
 // through one such cycle, which leaves a few states for each FIFO place, and
-// those are solved without subtraction, so a loss of 1e-20 is as accurate as
-// one of 0.1.
+// those are solved without subtraction, so a loss of 1e-15 is as accurate as
+// one of 0.1. A loss below about 1e-22 reads as 0.
 package queue
 
-import "math"
+import (
+	"math"
+	"math/big"
+)
 
 // A Class is a kind of job.
 type Class struct {
@@ -31,6 +34,16 @@ const MaxDepth = 4096
 // An access time that is no simple fraction of the slot is rounded up to one:
 // see fraction.
 func Loss(access float64, depth int, classes ...Class) float64 {
+	return loss(access, depth, classes, 128)
+}
+
+// LossAtMost is a quick upper bound on Loss: it rounds the access time up to
+// quarters of a slot or coarser.
+func LossAtMost(access float64, depth int, classes ...Class) float64 {
+	return loss(access, depth, classes, 4)
+}
+
+func loss(access float64, depth int, classes []Class, finest int) float64 {
 	var rate, load float64
 	longest := 0
 	for _, c := range classes {
@@ -49,12 +62,17 @@ func Loss(access float64, depth int, classes ...Class) float64 {
 		return 1 - 1/load
 	}
 	depth = min(depth, MaxDepth)
-	a, d := fraction(access, depth)
-	loss, ok := newChain(a, d, depth, min(rate, 1), classes).solve()
+	a, d := fraction(access, depth, finest)
+	if len(classes) == 1 { // a job is then as good as one long access, which has fewer states
+		a, classes = a*int64(classes[0].Accesses), []Class{{rate, 1}}
+		common := new(big.Int).GCD(nil, nil, big.NewInt(a), big.NewInt(d)).Int64()
+		a, d = a/common, d/common
+	}
+	share, ok := newChain(a, d, depth, min(rate, 1), classes).solve()
 	if !ok { // the memory is idle too rarely for float64 to tell
 		return max(0, 1-1/load)
 	}
-	return loss
+	return share
 }
 
 // tolerance absorbs the rounding of an access time that is a fraction in truth.
@@ -72,12 +90,13 @@ func lossWithoutFIFO(access, rate float64, classes []Class) float64 {
 	return lost / (1 + lost)
 }
 
-// fraction returns access as a/d. That is exact when d is at most 128, as it is
+// fraction returns access as a/d. That is exact when d is at most finest.
+// For Loss that is 128, which holds
 // for whole nanoseconds on every named link without POS framing; a FIFO deeper
-// than 64 lowers the limit, to 8 at least. Any other time is rounded up to the
-// nearest fraction with d up to 32, which adds less than 1/32 of a slot.
-func fraction(access float64, depth int) (a, d int64) {
-	exact := int64(min(128, max(8, 128*64/depth)))
+// than 64 lowers the limit, to 8 at least. Any other time is rounded up to a
+// fraction with d up to 32, which adds less than 1/32 of a slot or 0.01%.
+func fraction(access float64, depth, finest int) (a, d int64) {
+	exact := int64(min(finest, max(8, 128*64/depth)))
 	best := math.Inf(1)
 	for den := int64(1); den <= exact; den++ {
 		scaled := access * float64(den)
@@ -85,7 +104,7 @@ func fraction(access float64, depth int) (a, d int64) {
 		if up-scaled <= tolerance*scaled {
 			return int64(up), den
 		}
-		if den <= 32 && up/float64(den) < best {
+		if den <= 32 && up/float64(den) < best && best > access*(1+1e-4) {
 			best, a, d = up/float64(den), int64(up), den
 		}
 	}
