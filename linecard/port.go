@@ -210,7 +210,7 @@ func (p *port) report(r *Result) {
 		r.Memories = append(r.Memories, MemoryUse{
 			Utilization: s.Utilization(r.Elapsed),
 			Accesses:    hwmodel.Frequency(float64(s.Accesses) / max(r.Elapsed, s.Done(), 1).Seconds()),
-			FIFOPeak:    s.Peak,
+			FIFOPeak:    s.Peak(),
 		})
 	}
 }

@@ -49,7 +49,7 @@ type Latency struct{ P50, P99, P999, Max hwmodel.Time }
 // A Sample is the card's state at one time.
 type Sample struct {
 	At       hwmodel.Time
-	FIFO     int // jobs waiting at the fullest memory
+	FIFO     int // the most jobs that waited at a memory since the sample before
 	Occupied int // records, or counters above 0
 }
 

@@ -145,7 +145,7 @@ func (e *engine) process(b *workloads.Batch) {
 	if e.Timeline && e.timeline.due() {
 		sample := Sample{At: b.Arrival(last), Occupied: e.executor.Status().Occupied}
 		for _, s := range e.port.stations {
-			sample.FIFO = max(sample.FIFO, s.Waiting(sample.At))
+			sample.FIFO = max(sample.FIFO, s.Sample(sample.At))
 		}
 		e.timeline.add(sample)
 	}
@@ -198,7 +198,9 @@ func (t *timeline) add(s Sample) {
 	const most = 800
 	if t.samples = append(t.samples, s); len(t.samples) == most {
 		for i := range most / 2 {
+			deepest := max(t.samples[max(2*i-1, 0)].FIFO, t.samples[2*i].FIFO)
 			t.samples[i] = t.samples[2*i]
+			t.samples[i].FIFO = deepest
 		}
 		t.samples, t.stride = t.samples[:most/2], 2*max(t.stride, 1)
 	}

@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/workloads"
 )
 
@@ -13,6 +14,15 @@ func (s *solver) cautions() {
 	}
 	if s.plan.Evidence > s.MaxLoss*slack && (s.Policy == Traffic || !s.time.allFlat()) {
 		s.warn("the runs behind these rates would show a loss only down to %.2g, not the %g asked for", s.plan.Evidence, s.MaxLoss)
+	}
+	for _, m := range s.time.memories {
+		spec := m.Part.Spec()
+		if spec.Kind == memory.KindBanked && !spec.Validated && spec.Source != "" {
+			s.warn("the model of %s was not checked against a cycle-level simulator", spec.Name)
+		}
+		for _, note := range spec.Notes {
+			s.warn("%s: %s", spec.Name, note)
+		}
 	}
 	if trace := s.Traffic.Trace; trace != nil {
 		switch summary := trace.Summary(); {

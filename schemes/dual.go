@@ -64,7 +64,7 @@ func synGated(synRate Param, asDS func(Params) Params) *Scheme {
 		},
 		start: func(env Env) Executor {
 			env.Params = asDS(env.Params)
-			e := &dual{spans: newSpans(env.Seq, env.PP == 1), top: max(env.PF, env.PP)}
+			e := &dual{spans: newSpans(env.Seq, env.PP), top: max(env.PF, env.PP)}
 			e.table = newTable(env, Table, e.weights)
 			e.sampler = newSampler(e.rng, e.top)
 			return e

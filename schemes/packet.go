@@ -47,7 +47,7 @@ func packetSampled(sees workloads.Class, seq func(Params) SeqMode) *Scheme {
 			return Gaps{}
 		},
 		start: func(env Env) Executor {
-			e := &packets{spans: newSpans(seq(env.Params), env.PP == 1), tcpOnly: sees == workloads.TCPFlows}
+			e := &packets{spans: newSpans(seq(env.Params), env.PP), tcpOnly: sees == workloads.TCPFlows}
 			e.table = newTable(env, Table, e.weights)
 			e.sampler = newSampler(e.rng, env.PP)
 			return e

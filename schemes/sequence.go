@@ -2,7 +2,9 @@ package schemes
 
 import (
 	"math"
+	"math/bits"
 
+	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/workloads"
 )
 
@@ -10,16 +12,17 @@ import (
 // sampled ones, both included.
 type spans struct {
 	mode     SeqMode
+	rate     float64
 	progress []progress // by slot, for SeqInfer
 }
 
-// newSpans uses no sequence numbers when no packet is passed over, since the
-// count is then exact.
-func newSpans(mode SeqMode, everyPacket bool) spans {
-	if everyPacket {
+// newSpans is for packets sampled at a rate, or with rate 0 for a flow's last
+// alone. When none is passed over the count is exact, and is used as it is.
+func newSpans(mode SeqMode, rate hwmodel.Probability) spans {
+	if rate == 1 {
 		mode = SeqOff
 	}
-	return spans{mode: mode}
+	return spans{mode: mode, rate: float64(rate)}
 }
 
 // note takes in packet i before the table counts it.
@@ -35,7 +38,7 @@ func (sp *spans) note(t *table, b *workloads.Batch, i int, s slot) {
 	if t.records[s].count == 0 {
 		*p = progress{}
 	}
-	p.advance(&b.Headers[i], b.SYN(i))
+	p.advance(&b.Headers[i], b.SYN(i), sp.rate)
 }
 
 func (sp *spans) size(t *table, s slot) int64 {
@@ -66,15 +69,16 @@ type progress struct {
 var commonPayloads = [...]uint32{1460, 1448, 1452, 1440, 1380, 1360, 536, 512}
 
 const (
+	flagRST = 0x04
 	flagACK = 0x10
 	// maxLeap is TCP's largest window. A longer step forward is a new
 	// connection on the same ports, or a stray packet.
 	maxLeap = 1 << 30
 )
 
-func (p *progress) advance(h *workloads.Header, syn bool) {
+func (p *progress) advance(h *workloads.Header, syn bool, rate float64) {
 	p.packets++
-	if !h.HasSeq {
+	if !h.HasSeq || h.Flags&flagRST != 0 { // a reset's numbers need not be the flow's
 		return
 	}
 	if h.Payload > 0 {
@@ -94,33 +98,45 @@ func (p *progress) advance(h *workloads.Header, syn bool) {
 			return
 		}
 		if gap >= 0 && gap < maxLeap {
-			p.packets += p.missed(h, uint32(gap))
+			p.packets += believable(p.missed(h, uint32(gap)), rate)
 		}
 	}
 	p.known, p.next, p.ipid = true, end, h.IPID
 	p.hasAck, p.ack = h.Flags&flagACK != 0, h.Ack
 }
 
+// believable replaces a count of missed packets that sampling would leave less
+// than once in a million gaps by the mean count. Such a leap is a new connection
+// or a hole in the capture.
+func believable(missed, rate float64) int64 {
+	if missed*math.Log1p(-rate) < math.Log(1e-6) {
+		missed = math.Round((1 - rate) / rate)
+	}
+	return int64(missed)
+}
+
 // missed guesses the packets between the last sample and h, which starts gap
 // bytes further on.
-func (p *progress) missed(h *workloads.Header, gap uint32) int64 {
-	fullSize := float64(commonPayloads[0])
-	guess := 0.0
-	if gap > 0 {
-		guess = math.Ceil(float64(gap) / p.payloadSize(h, gap))
+func (p *progress) missed(h *workloads.Header, gap uint32) float64 {
+	guess := math.Ceil(float64(gap) / p.payloadSize(h, gap))
+	// Pure ACKs move no sequence number. One ends the handshake, and after that a
+	// receiver acknowledges about every second segment.
+	switch acked := int32(h.Ack - p.ack); {
+	case h.Flags&flagACK == 0:
+	case !p.hasAck && (gap > 0 || h.Payload > 0):
+		guess++
+	case p.hasAck && acked > 0 && acked < maxLeap:
+		guess = max(guess, math.Ceil(float64(acked)/float64(2*commonPayloads[0]))-1)
 	}
-	// Pure ACKs move no sequence number, but a receiver acknowledges about
-	// every second segment.
-	if acked := int32(h.Ack - p.ack); p.hasAck && acked > 0 && acked < maxLeap {
-		guess = max(guess, math.Ceil(float64(acked)/(2*fullSize))-1)
-	}
-	// Many hosts number a connection's packets in the IP header. That count is
-	// exact, and is believed if the byte counts make it plausible.
+	// Many hosts number a connection's packets in the IP header, some with the
+	// bytes swapped. That count is exact, and is believed if it is near the guess.
 	const slack = 4
-	if byID := float64(h.IPID-p.ipid) - 1; byID >= math.Floor(guess/2) && byID <= 2*guess+slack && (byID > 0 || gap == 0) {
-		return int64(byID)
+	for _, step := range [...]uint16{h.IPID - p.ipid, bits.ReverseBytes16(h.IPID) - bits.ReverseBytes16(p.ipid)} {
+		if byID := float64(step) - 1; byID >= math.Floor(guess/2) && byID <= 2*guess+slack && (byID > 0 || gap == 0) {
+			return byID
+		}
 	}
-	return int64(guess)
+	return guess
 }
 
 func (p *progress) payloadSize(h *workloads.Header, gap uint32) float64 {

@@ -23,14 +23,18 @@ func TestInferringPacketsFromBytes(t *testing.T) {
 		"pure ACKs":            {header{Seq: 999, Ack: 1, Flags: flagACK}, []header{{Seq: 1000, Ack: 1 + 20*1460, Flags: flagACK}}, 11},
 		"the IP ID, wrapping":  {header{Seq: 999, IPID: 65534}, []header{{Seq: 1300, Payload: 100, IPID: 3}}, 6},
 		"an implausible IP ID": {header{Seq: 999, IPID: 10}, []header{{Seq: 1000 + 2*1460, Payload: 1460, IPID: 5000}}, 4},
+		"a swapped IP ID":      {header{Seq: 999, IPID: 0xfe01}, []header{{Seq: 1300, Payload: 100, IPID: 0x0302}}, 6},
+		"the handshake's ACK":  {header{Seq: 999}, []header{{Seq: 1000, Payload: 100, Flags: flagACK}}, 3},
+		"a reset":              {header{Seq: 999, Ack: 1, Flags: flagACK}, []header{{Seq: 1 << 20, Flags: flagRST}}, 2},
+		"an unbelievable leap": {header{Seq: 999}, []header{{Seq: 1 << 20, Payload: 1460}}, 11},
 		"a new connection":     {header{Seq: 999}, []header{{Seq: 1 << 31, Payload: 1460}}, 2},
 	} {
 		var p progress
 		c.syn.HasSeq = true
-		p.advance(&c.syn, true)
+		p.advance(&c.syn, true, 0.1)
 		for _, h := range c.samples {
 			h.HasSeq = true
-			p.advance(&h, false)
+			p.advance(&h, false, 0.1)
 		}
 		assert.Equal(t, c.want, p.packets, name)
 	}

@@ -33,7 +33,7 @@ func synFin() *Scheme {
 		model:       wholeFlowModel,
 		gaps:        func(Params) Gaps { return Gaps{Bytes: "it sees only the first and last packet of a flow"} },
 		start: func(env Env) Executor {
-			e := &endpoints{spans: newSpans(env.Seq, false)}
+			e := &endpoints{spans: newSpans(env.Seq, 0)}
 			e.table = newTable(env, Table, e.weights)
 			e.syns = newSampler(e.rng, env.PF)
 			return e

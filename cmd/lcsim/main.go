@@ -38,7 +38,8 @@ func (e exit) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second interrupt ends the process at once
+	context.AfterFunc(ctx, stop)   // a second interrupt ends the process at once
+	signal.Ignore(syscall.SIGPIPE) // a closed pipe is then an error, after which unfinished files are removed
 	os.Exit(int(run(ctx, os.Args[1:], os.Stdout, os.Stderr)))
 }
 
@@ -59,6 +60,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) exit {
 		return answered
 	case errors.As(err, &status):
 		return status
+	case errors.Is(err, syscall.EPIPE): // the reader has seen enough
+		return failedIO
 	case errors.Is(err, context.Canceled):
 		a.say("interrupted")
 		return interrupted

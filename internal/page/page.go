@@ -41,6 +41,7 @@ type Page struct {
 type Section struct {
 	Heading string
 	Text    []string
+	Notes   []Note
 	Facts   []Fact
 	Table   *Table
 	Charts  []Chart
@@ -83,4 +84,10 @@ func (t Tone) class() string {
 		return "bad"
 	}
 	return "neutral"
+}
+
+// Note is a few lines of prose under a label.
+type Note struct {
+	Label string
+	Lines []string
 }

@@ -21,7 +21,7 @@ func TestAllTextIsEscaped(t *testing.T) {
 	const s = `"><script>&`
 	axis := Axis{Label: s}
 	html := render(t, Page{Title: s, Subtitle: s, Verdict: s, Lead: []string{s}, Footer: s, Sections: []Section{{
-		Heading: s, Text: []string{s}, Facts: []Fact{{s, s}},
+		Heading: s, Text: []string{s}, Notes: []Note{{s, []string{s}}}, Facts: []Fact{{s, s}},
 		Table: &Table{Header: []string{s}, Rows: [][]string{{s}}},
 		Charts: []Chart{
 			{Title: s, Caption: s, X: axis, Y: axis, Series: []Series{{Name: s, Points: []Point{{1, 1}}}}},

@@ -107,7 +107,7 @@ func timelineCharts(o *record.Outcome) []page.Chart {
 	r, card := o.Verdict.Run, o.Final().Card
 	unit, name := timeUnit(r.Elapsed)
 	end, x := float64(r.Elapsed)/unit, page.Axis{Label: "time (" + name + ")"}
-	waiting, held := page.Series{Name: "waiting", Style: page.Steps}, page.Series{Name: "in use"}
+	waiting, held := page.Series{Name: "most waiting", Style: page.Steps}, page.Series{Name: "in use"}
 	for _, s := range r.Timeline {
 		at := float64(s.At) / unit
 		waiting.Points, held.Points = append(waiting.Points, page.Point{X: at, Y: float64(s.FIFO)}), append(held.Points, page.Point{X: at, Y: float64(s.Occupied)})
@@ -117,7 +117,7 @@ func timelineCharts(o *record.Outcome) []page.Chart {
 		entries, room = "counters", card.CounterCount()
 	}
 	return []page.Chart{{
-		Title: "FIFO occupancy", Caption: fmt.Sprintf("Sampled %d times. The peak over every packet was %d.", len(r.Timeline), r.Busiest().FIFOPeak),
+		Title: "FIFO occupancy", Caption: fmt.Sprintf("Each of the %d steps shows the deepest that the FIFO got in it; the deepest of all was %d.", len(r.Timeline), r.Busiest().FIFOPeak),
 		X: x, Y: page.Axis{Label: "FIFO (jobs)", Max: 1.1 * float64(max(card.FIFO, 1))},
 		Series: []page.Series{waiting, level("depth", float64(card.FIFO), 0, end)},
 	}, {

@@ -18,7 +18,7 @@ func Comparison(c *compare.Comparison) page.Page {
 	p.Sections = withContent(
 		page.Section{Heading: "Feasible schemes", Table: table(text.Ranking(c))},
 		page.Section{Heading: "Error by scheme", Charts: drawn(ErrorChart(c, compare.BySizes), ErrorChart(c, compare.ByQuery))},
-		page.Section{Heading: "Infeasible schemes", Facts: facts(text.Failures(c))},
+		page.Section{Heading: "Infeasible schemes", Notes: notes(text.Failures(c))},
 	)
 	return p
 }

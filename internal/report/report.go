@@ -3,7 +3,6 @@ package report
 
 import (
 	"context"
-	"strings"
 
 	"github.com/lcsim/lcsim/internal/page"
 	"github.com/lcsim/lcsim/internal/record"
@@ -18,7 +17,7 @@ func Run(ctx context.Context, o *record.Outcome) (page.Page, error) {
 		return p, err
 	}
 	p.Sections = withContent(
-		page.Section{Heading: "Summary", Facts: facts(text.Blocks(o)), Text: warnings(o)},
+		page.Section{Heading: "Summary", Notes: notes(text.Blocks(o)), Text: warnings(o)},
 		page.Section{Heading: "Time budget", Charts: drawn(regionChart(o), loss)},
 		page.Section{Heading: "Execution", Charts: drawn(append(timelineCharts(o), exportChart(o))...)},
 		page.Section{Heading: "Accuracy", Charts: drawn(append(distributionCharts(o), alphaChart(o))...)},
@@ -31,7 +30,7 @@ func tone(o *record.Outcome) page.Tone {
 	switch {
 	case len(o.Reasons()) > 0:
 		return page.Bad
-	case o.Verdict == nil || len(o.Plan.Faults)+len(o.Plan.Risks) > 0:
+	case o.Verdict == nil || text.Fragile(o):
 		return page.Neutral
 	}
 	return page.Good
@@ -54,10 +53,9 @@ func warnings(o *record.Outcome) (lines []string) {
 	return lines
 }
 
-// facts turns the blocks of a text report into facts.
-func facts(blocks []text.Block) (list []page.Fact) {
+func notes(blocks []text.Block) (list []page.Note) {
 	for _, b := range blocks {
-		list = append(list, page.Fact{Name: b.Label, Value: strings.Join(b.Prose(), ". ")})
+		list = append(list, page.Note{Label: b.Label, Lines: b.Prose()})
 	}
 	return list
 }
@@ -92,7 +90,7 @@ func drawn(charts ...page.Chart) (kept []page.Chart) {
 
 func withContent(sections ...page.Section) (kept []page.Section) {
 	for _, s := range sections {
-		if len(s.Text)+len(s.Facts)+len(s.Charts) > 0 || s.Table != nil {
+		if len(s.Text)+len(s.Notes)+len(s.Facts)+len(s.Charts) > 0 || s.Table != nil {
 			kept = append(kept, s)
 		}
 	}

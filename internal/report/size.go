@@ -28,7 +28,7 @@ func Sizing(ctx context.Context, z *optimizer.Sizing, o *record.Outcome, command
 		}
 	}
 	p.Sections = append(withContent(
-		page.Section{Heading: "Proposal", Facts: facts(text.SizingBlocks(z, o, command))},
+		page.Section{Heading: "Proposal", Notes: notes(text.SizingBlocks(z, o, command))},
 		page.Section{Heading: "Trade-off", Charts: drawn(
 			tradeOff("Memory against FIFO", "FIFO depth (jobs)", z.ByFIFO, func(h optimizer.Hardware) int { return h.FIFO }),
 			tradeOff("Memory against table", "table (entries)", z.ByRecords, func(h optimizer.Hardware) int { return h.Records }),

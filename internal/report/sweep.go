@@ -66,7 +66,10 @@ func (s *Sweep) Page() page.Page {
 		Verdict: fmt.Sprintf("%s OF %s DESIGNS INFEASIBLE", text.Num(s.infeasible), text.Num(s.total)),
 	}
 	if s.infeasible == 0 {
-		p.Verdict, p.Tone = "NONE OF "+text.Num(s.total)+" DESIGNS INFEASIBLE", page.Good
+		p.Verdict, p.Tone = "ALL "+text.Num(s.total)+" DESIGNS FEASIBLE", page.Good
+		if len(s.rows) == 0 || s.rows[0].Get("feasible").String() == "" {
+			p.Verdict, p.Tone = "ALL "+text.Num(s.total)+" DESIGNS WITHIN BUDGET, NOT EXECUTED", page.Neutral
+		}
 	}
 	if s.total > listedRows {
 		p.Lead = []string{fmt.Sprintf("The table lists the first %d rows, and the plots draw on the first %s.", listedRows, text.Num(len(s.rows)))}

@@ -24,9 +24,9 @@ type Station struct {
 	sweep    sweep
 	watch    func(arrival, start, finish hwmodel.Time)
 
-	Peak     int   // the most jobs that waited at once
-	Accesses int64 // reads and writes
-	busy     float64
+	peak, earlierPeak int   // the most jobs that waited at once, since and before the last Sample
+	Accesses          int64 // reads and writes
+	busy              float64
 }
 
 // New returns an idle station with the given numbers of waiting places and of
@@ -73,12 +73,12 @@ func (s *Station) Serve(t hwmodel.Time, job memory.Job) hwmodel.Time {
 	}
 	starts[s.next] = start
 	// One more than ever before are waiting if the job that many back still is.
-	if back := s.next - s.Peak; start > t && s.Peak < len(starts) {
+	if back := s.next - s.peak; start > t && s.peak < len(starts) {
 		if back < 0 {
 			back += len(starts)
 		}
 		if starts[back] > t {
-			s.Peak++
+			s.peak++
 		}
 	}
 	if s.next++; s.next == len(starts) {
@@ -114,8 +114,17 @@ func (s *Station) run(start hwmodel.Time, job memory.Job) hwmodel.Time {
 	return finish
 }
 
-// Waiting counts the jobs in the FIFO at t.
-func (s *Station) Waiting(t hwmodel.Time) (n int) {
+// Peak is the most jobs that have waited at once.
+func (s *Station) Peak() int { return max(s.peak, s.earlierPeak) }
+
+// Sample returns the most jobs that have waited at once since it was last called.
+func (s *Station) Sample(t hwmodel.Time) int {
+	peak := s.peak
+	s.earlierPeak, s.peak = s.Peak(), s.waiting(t)
+	return peak
+}
+
+func (s *Station) waiting(t hwmodel.Time) (n int) {
 	for n < len(s.starts) && s.starts[(s.next-1-n+len(s.starts))%len(s.starts)] > t {
 		n++
 	}

@@ -23,7 +23,7 @@ func TestAJobThatEndsLeavesBeforeAnArrival(t *testing.T) {
 		}
 		assert.False(t, s.Room(199))
 		assert.True(t, s.Room(200))
-		assert.Equal(t, fifo, s.Peak)
+		assert.Equal(t, fifo, s.Peak())
 	}
 }
 
@@ -43,7 +43,7 @@ func TestAgreesWithAPlainQueue(t *testing.T) {
 				ends = ends[1:]
 			}
 			require.Equal(t, len(ends) <= fifo, s.Room(now))
-			require.Equal(t, max(len(ends)-1, 0), s.Waiting(now))
+			require.Equal(t, max(len(ends)-1, 0), s.waiting(now))
 			if len(ends) > fifo {
 				lost++
 				continue
@@ -55,7 +55,7 @@ func TestAgreesWithAPlainQueue(t *testing.T) {
 			ends = append(ends, start+access*hwmodel.Time(1+job.Writes))
 			peak = max(peak, len(ends)-1)
 			require.Equal(t, ends[len(ends)-1], s.Serve(now, job))
-			require.Equal(t, peak, s.Peak)
+			require.Equal(t, peak, s.Peak())
 		}
 		assert.Positive(t, lost)
 	}

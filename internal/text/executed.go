@@ -8,6 +8,7 @@ import (
 
 	"github.com/lcsim/lcsim/internal/record"
 	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer"
 )
 
@@ -27,7 +28,11 @@ func executed(o *record.Outcome) Block {
 		if o.Plan.Memories[k].SRAM {
 			kind = "SRAM"
 		}
-		b.addf("%s %s busy, %s accesses/s; FIFO peak %d", kind, Percent(use.Utilization), scaled(float64(use.Accesses), "", "thousand", "million", "billion"), use.FIFOPeak)
+		busy := Percent(use.Utilization) + " busy"
+		if m := o.Plan.Memories[k]; m.Part.Spec().Kind != memory.KindFlat {
+			busy = fmt.Sprintf("%s of %d places in flight on average", Num(float64(use.Utilization)*float64(m.Outstanding)), m.Outstanding)
+		}
+		b.addf("%s: %s, %s accesses/s; FIFO peak %d", kind, busy, scaled(float64(use.Accesses), "", "thousand", "million", "billion"), use.FIFOPeak)
 	}
 	if r.Served > 0 {
 		b.addf("latency %s median, %s p99, %s at most", duration(r.Latency.P50), duration(r.Latency.P99), duration(r.Latency.Max))

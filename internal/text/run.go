@@ -18,10 +18,15 @@ func Verdict(o *record.Outcome) string {
 		return "INFEASIBLE"
 	case o.Verdict == nil:
 		return "WITHIN BUDGET"
-	case len(o.Plan.Faults)+len(o.Plan.Risks) > 0:
+	case Fragile(o):
 		return "FEASIBLE ON THIS TRAFFIC ONLY"
 	}
 	return "FEASIBLE"
+}
+
+// Fragile reports whether worst-case traffic defeats a design.
+func Fragile(o *record.Outcome) bool {
+	return !o.Plan.WithinBudget() || len(o.Plan.Risks) > 0 || o.Plan.MixLoss > o.MaxLoss
 }
 
 // Subject names the design.
@@ -55,6 +60,13 @@ func Faults(o *record.Outcome) (blocks []Block) {
 	}
 	for _, f := range faults {
 		blocks = append(blocks, Block{label, []string{f.Problem}}, Block{"Fix", []string{f.Fix}})
+	}
+	switch plan := o.Plan; {
+	case len(blocks) > 0:
+	case plan.SingleFlowLoss > o.MaxLoss:
+		blocks = append(blocks, Block{"Beware", []string{fmt.Sprintf("one measured flow at line rate would lose %s of its jobs; --coalesce absorbs it", Percent(plan.SingleFlowLoss))}})
+	case plan.MixLoss > o.MaxLoss:
+		blocks = append(blocks, Block{"Beware", []string{fmt.Sprintf("traffic of selected flows alone would lose %s of its packets", Percent(plan.MixLoss))}})
 	}
 	return blocks
 }

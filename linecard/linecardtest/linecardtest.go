@@ -53,7 +53,9 @@ func Feasible(t T, card linecard.Card, scheme string, params schemes.Params) boo
 //
 // Both are stricter than the command's verdict: besides the run on the given
 // traffic, the loss under worst-case traffic must be within MaxLoss. The Traffic
-// policy waives that.
+// policy waives that. It means traffic of many flows: to hold a card against one
+// hot flow, which defeats a banked memory or selection by hash, assert a second
+// problem with workloads.SingleFlow.
 func FeasibleProblem(t T, p optimizer.Problem) bool {
 	t.Helper()
 	v, err := optimizer.Evaluate(context.Background(), p, linecard.Options{TimingOnly: true})
