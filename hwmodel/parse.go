@@ -28,12 +28,17 @@ var (
 	}, "GHz", "Hz, kHz, MHz or GHz"}
 	sizes = dimension{map[string]float64{
 		"": 1, "b": 1, "bytes": 1, "kb": 1e3, "mb": 1e6, "gb": 1e9, "tb": 1e12, "kib": 1 << 10, "mib": 1 << 20, "gib": 1 << 30,
-	}, "", "B, kB, MB, GB, KiB, MiB or GiB"}
+		"kbit": 125, "mbit": 125e3, "gbit": 125e6,
+	}, "", "B, kB, MB, GB, KiB, MiB, GiB, kbit, Mbit or Gbit"}
 	counts = dimension{map[string]float64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9}, "", "a plain number, or k, M or G"}
 	shares = dimension{map[string]float64{"": 1, "%": 0.01}, "", "0.01, 1% or 1/100"}
 )
 
-var quantity = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$`)
+var (
+	quantity = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$`)
+	megabits = regexp.MustCompile(`[KMGT]i?b\s*$`)
+	grouped  = regexp.MustCompile(`^\s*[1-9]\d{0,2}\.\d{3}\s*$`)
+)
 
 // parse returns s in the dimension's base unit.
 func (d dimension) parse(s string) (float64, error) {
@@ -46,8 +51,8 @@ func (d dimension) parse(s string) (float64, error) {
 	switch {
 	case !ok && suffix == "":
 		return 0, fmt.Errorf("missing unit; write %s%s", number, d.usual)
-	case !ok && suffix[0] == ',':
-		return 0, errors.New("takes one value, written with a decimal point and no commas")
+	case !ok && (strings.Contains(suffix, ",") || strings.Contains(s, "..")):
+		return 0, errors.New("takes one value, with a decimal point and no commas; lists and ranges are for a sweep")
 	case !ok:
 		return 0, fmt.Errorf("unknown unit %q; use %s", suffix, d.listed)
 	}
@@ -91,6 +96,9 @@ func ParseTime(s string) (Time, error) {
 
 // ParseBitRate reads a rate such as "40Gbps" or "2.5 Gb/s". The unit is required.
 func ParseBitRate(s string) (BitRate, error) {
+	if strings.Contains(s, "B/s") || strings.Contains(s, "Bps") {
+		return 0, errors.New("a capital B means bytes; give the rate in bits, such as 40Gbps")
+	}
 	v, err := bitRates.parse(strings.NewReplacer("bit/s", "bps", "b/s", "bps", "bit", "bps").Replace(strings.ToLower(s)))
 	return BitRate(math.Round(v)), err
 }
@@ -101,14 +109,22 @@ func ParseFrequency(s string) (Frequency, error) {
 	return Frequency(v), err
 }
 
-// ParseBytes reads a size such as "64", "2MB" or "16KiB".
+// ParseBytes reads a size such as "64", "2MB", "16KiB" or "72Mbit".
 func ParseBytes(s string) (Bytes, error) {
+	if megabits.MatchString(s) {
+		return 0, errors.New("a small b means bits; write 72Mbit for bits or 9MB for bytes")
+	}
 	v, err := sizes.whole(s)
 	return Bytes(v), err
 }
 
 // ParseCount reads a whole number written as "100000", "1e5" or "100k".
-func ParseCount(s string) (int64, error) { return counts.whole(s) }
+func ParseCount(s string) (int64, error) {
+	if grouped.MatchString(s) {
+		return 0, errors.New("write a count without thousands separators")
+	}
+	return counts.whole(s)
+}
 
 // ParseProbability reads a share written as "0.01", "1%" or "1/100".
 func ParseProbability(s string) (Probability, error) {

@@ -29,12 +29,12 @@ func TestParsers(t *testing.T) {
 		map[string]string{"100": "missing unit; write 100ns", "-1ns": "negative", "NaN": "not a number", "5 parsecs": "unknown unit", "1e30s": "too large", "1250h": "50 days", "1,5ns": "decimal point"})
 	check(t, hwmodel.ParseCount,
 		map[string]int64{"100000": 1e5, "1e5": 1e5, "100k": 1e5, "1.1M": 1.1e6},
-		map[string]string{"1.5": "whole number", "": "not a number", "1e99": "too large"})
+		map[string]string{"1.5": "whole number", "": "not a number", "1e99": "too large", "100.000": "thousands"})
 	check(t, hwmodel.ParseProbability,
 		map[string]hwmodel.Probability{"0.01": 0.01, "1%": 0.01, "1/100": 0.01, "1/1k": 0.001, "7%": 0.07, "1": 1},
 		map[string]string{"1.5": "above 1", "101%": "above 1", "1/0": "zero", "inf": "not a number"})
-	check(t, hwmodel.ParseBitRate, map[string]hwmodel.BitRate{"40Gbps": 40e9, "2.5 Gb/s": 2.5e9, "622Mbit/s": 622e6}, map[string]string{"40": "write 40Gbps"})
-	check(t, hwmodel.ParseBytes, map[string]hwmodel.Bytes{"64": 64, "2.5MB": 2.5e6, "16KiB": 16384}, map[string]string{"0.5B": "whole number"})
+	check(t, hwmodel.ParseBitRate, map[string]hwmodel.BitRate{"40Gbps": 40e9, "2.5 Gb/s": 2.5e9, "622Mbit/s": 622e6}, map[string]string{"40": "write 40Gbps", "5GB/s": "means bytes"})
+	check(t, hwmodel.ParseBytes, map[string]hwmodel.Bytes{"64": 64, "2.5MB": 2.5e6, "16KiB": 16384, "72Mbit": 9e6}, map[string]string{"72Mb": "means bits", "0.5B": "whole number"})
 	check(t, hwmodel.ParseFrequency, map[string]hwmodel.Frequency{"1GHz": 1e9, "250 mhz": 250e6}, map[string]string{"1": "missing unit"})
 }
 

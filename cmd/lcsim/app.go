@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -55,6 +56,9 @@ func (a *app) begin(cmd *cobra.Command, usual string) (values settings.Values, e
 		if f.Value.String() == "" && err == nil {
 			err = fmt.Errorf("--%s needs a value", f.Name)
 		}
+		if v, ok := f.Value.(*value); ok && v.replaced {
+			a.warn(fmt.Sprintf("--%s is given more than once; only the last, %s, counts", f.Name, v.text))
+		}
 		if settings.Find(f.Name) != nil {
 			values[f.Name] = f.Value.String()
 		}
@@ -63,8 +67,11 @@ func (a *app) begin(cmd *cobra.Command, usual string) (values settings.Values, e
 		return nil, err
 	}
 	a.format = usual
-	if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(a.text("output")), ".")); ending == "csv" || ending == "json" {
+	switch ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(a.text("output")), ".")); ending {
+	case "csv", "json":
 		a.format = ending
+	case "xlsx", "xls", "ods":
+		return nil, a.flagError("output", errors.New("lcsim writes no workbooks; a spreadsheet opens its .csv"))
 	}
 	if a.flags.Changed("format") {
 		if a.format, err = settings.Choose(a.text("format"), formats...); err != nil {
@@ -74,7 +81,7 @@ func (a *app) begin(cmd *cobra.Command, usual string) (values settings.Values, e
 	a.dialect = record.Dialect{Semicolon: a.on("semicolon"), BOM: a.on("bom")}
 	writesCSV := a.format == "csv" || a.text("distribution")+a.text("export")+a.text("export-windows")+a.text("answers") != ""
 	if a.dialect != (record.Dialect{}) && !writesCSV {
-		return nil, fmt.Errorf("--semicolon and --bom are for CSV; add --format csv")
+		return nil, errors.New("--semicolon and --bom are for CSV; add --format csv")
 	}
 	return values, nil
 }
@@ -89,10 +96,10 @@ func (a *app) guard(inputs []string) error {
 		}
 		same := func(other string) bool { return files.Same(other, path) }
 		if slices.ContainsFunc(inputs, same) {
-			return a.flagError(name, fmt.Errorf("this file is an input, and would be overwritten; choose another name"))
+			return a.flagError(name, errors.New("this file is an input, and would be overwritten; choose another name"))
 		}
 		if slices.ContainsFunc(written, same) {
-			return a.flagError(name, fmt.Errorf("another output has this name"))
+			return a.flagError(name, errors.New("another output has this name"))
 		}
 		written = append(written, path)
 	}

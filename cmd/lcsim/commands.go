@@ -41,6 +41,9 @@ func (a *app) commands() *cobra.Command {
 }
 
 func noArguments(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 && cmd.Flags().Lookup("scenarios") != nil && strings.HasSuffix(strings.ToLower(args[0]), ".csv") {
+		return fmt.Errorf("%s: name a sheet with --scenarios", args[0])
+	}
 	if len(args) > 0 {
 		return fmt.Errorf("%s: %s takes only flags; a list is written without spaces, as 50ns,100ns", args[0], cmd.Name())
 	}
@@ -70,9 +73,23 @@ func flagError(cmd *cobra.Command, err error) error {
 	return fmt.Errorf("--%s: unknown flag; see %s --help", typed, cmd.CommandPath())
 }
 
+// A value is a flag's text. Of several the last counts.
+type value struct {
+	text     string
+	replaced bool
+}
+
+func (v *value) Set(text string) error {
+	v.text, v.replaced = text, v.replaced || v.text != "" && v.text != text
+	return nil
+}
+
+func (v *value) String() string { return v.text }
+func (*value) Type() string     { return "string" }
+
 // addFlag gives a command a flag that takes a value, in a group of the help.
 func addFlag(cmd *cobra.Command, group, name, help string, choices ...string) {
-	cmd.Flags().String(name, "", help)
+	cmd.Flags().Var(&value{}, name, help)
 	setGroup(cmd, name, group)
 	if len(choices) > 0 {
 		directive := cobra.ShellCompDirectiveNoFileComp

@@ -22,7 +22,8 @@ func (a *app) sizeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "size", Short: "Find the least hardware that meets a target", Args: noArguments,
 		Long: "Find the slowest memory that meets a target with the FIFO of --fifo, then the smallest\n" +
-			"table, then the shallowest FIFO. The target is the rates given, or --target-error.",
+			"table, then the shallowest FIFO. The target is the rates given, or --target-error.\n" +
+			"--tmax is where the search starts, and the table itself if the target leaves that open.",
 		Example: `  lcsim size --link oc768 --scheme ds --pf 0.05 --pp 0.1
   lcsim size --link 100ge --scheme ds --target-error 5% --target-size 2`,
 		RunE: a.size,
@@ -99,6 +100,7 @@ func (a *app) unreachable(setup *settings.Setup, why error) error {
 func proposedFlags(given settings.Values, z *optimizer.Sizing) settings.Values {
 	values, card := maps.Clone(given), z.Problem.Card
 	values["tmax"], values["fifo"] = strconv.Itoa(card.Tmax), strconv.Itoa(card.FIFO)
+	delete(values, "trials")
 	if delete(values, "counters"); card.SRAM != nil {
 		values["sram"] = z.Access.String()
 	} else {
@@ -117,7 +119,7 @@ func proposedFlags(given settings.Values, z *optimizer.Sizing) settings.Values {
 }
 
 func commandLine(values settings.Values) string {
-	words := []string{"lcsim"}
+	words := []string{"lcsim", "optimize"} // whose --check also holds the worst case to the bound
 	for _, f := range settings.Flags {
 		value := values[f.Name]
 		if strings.ContainsAny(value, " \t\"'`$&;|<>()*?[]{}#~!\\") {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 
@@ -46,9 +47,11 @@ type sweepRun struct {
 	inputs      []string // files
 	page        report.Sweep
 
-	rows   record.Writer // nil while the rows of an earlier run are read
-	status exit
-	failed bool
+	rows      record.Writer // nil while the rows of an earlier run are read
+	status    exit
+	failed    bool
+	lastFault string
+	unused    settings.Values // the flags that no row has used yet
 }
 
 func (a *app) sweep(cmd *cobra.Command, _ []string) error {
@@ -56,7 +59,7 @@ func (a *app) sweep(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	s := &sweepRun{app: a}
+	s := &sweepRun{app: a, unused: values}
 	if err := s.plan(values); err != nil {
 		return err
 	}
@@ -76,6 +79,11 @@ func (a *app) sweep(cmd *cobra.Command, _ []string) error {
 	a.progress.clear()
 	if err := cmp.Or(err, s.rows.Close(), closeFile()); err != nil {
 		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.unused)) {
+		if a.text("shard") == "" && s.status == answered {
+			a.warn("no row used --" + name)
+		}
 	}
 	if err := a.writeReport(func() (page.Page, error) { return s.page.Page(), nil }); err != nil {
 		return err
@@ -191,6 +199,10 @@ func (s *sweepRun) readEarlier(ctx context.Context, runner sweep.Runner, path st
 func (s *sweepRun) emit(r sweep.Result) error {
 	defer s.progress.step()
 	if r.Err != nil {
+		if r.Err.Error() == s.lastFault { // a sheet's row meets every combination of the lists
+			return nil
+		}
+		s.lastFault = r.Err.Error()
 		var inSheet *sweep.RowError
 		if s.status = s.complain(r.Err); errors.As(r.Err, &inSheet) {
 			s.status = failedIO
@@ -198,6 +210,7 @@ func (s *sweepRun) emit(r sweep.Result) error {
 		return nil
 	}
 	s.warn(r.Warnings...)
+	maps.DeleteFunc(s.unused, func(name, _ string) bool { return r.Used == nil || r.Used[name] != "" })
 	if s.failed = s.failed || r.Failed; s.targets["report"] != nil {
 		s.page.Add(r.Row)
 	}

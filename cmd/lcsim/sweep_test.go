@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -80,6 +81,7 @@ func TestOwnOutputIsValidInput(t *testing.T) {
 	for _, flags := range []string{
 		"--scheme all --link oc192,100ge" + small,
 		"--scheme ds,hybrid-ssh,sgs --semicolon --bom --sram 1.25ns --memory 10kB --flows 2000 --packets 5000 --interval 10us --export-rate 1e6 --sizes 0.5;0.5",
+		"--semicolon --bom --link 9.953Gbps,1.6te --dram 27.144ns --sram 1.875ns,3.125ns/1.125ns --max-loss 1e-3" + small,
 		"--scheme ds,sh --esr 0.01 --traffic mix,worst --packets 1000" + small,
 	} {
 		first := lcsim(t, "sweep "+flags)
@@ -97,6 +99,23 @@ func TestAnEditedRowIsOptimizedAfresh(t *testing.T) {
 	own := lcsim(t, "sweep --analytic")
 	require.NoError(t, os.WriteFile(sheet, []byte(strings.Replace(own, "ds,oc768", "ds,400ge", 1)), 0o666))
 	assert.Equal(t, lcsim(t, "sweep --analytic --link 400ge"), lcsim(t, "sweep --analytic --scenarios", sheet))
+
+	require.NoError(t, os.WriteFile(sheet, []byte(strings.Replace(own, ",8,8,100,", ",8,8,50,", 1)), 0o666))
+	var stderr bytes.Buffer
+	assert.Equal(t, failedIO, run(context.Background(), []string{"sweep", "--scenarios", sheet}, io.Discard, &stderr))
+	assert.Contains(t, stderr.String(), "access_ns was changed from 100, but is a result; change dram or sram")
+}
+
+func TestAnOutputNeverReplacesStandardInput(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "sizes.txt")
+	require.NoError(t, os.WriteFile(path, []byte("1\n2\n"), 0o666))
+	command := exec.Command("lcsim", "optimize", "--sizes", "-", "--output", path)
+	input := testkit.Must(os.Open(path))
+	defer input.Close()
+	command.Stdin = input
+	output, _ := command.CombinedOutput()
+	assert.Contains(t, string(output), "is an input")
+	assert.Equal(t, "1\n2\n", string(testkit.Must(os.ReadFile(path))))
 }
 
 // TestStoredOutputStillOpens reads a sweep's output as release 1.0.0 wrote it.

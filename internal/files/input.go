@@ -46,7 +46,9 @@ func Open(path string) (*Input, error) {
 	if err == nil && info.Mode().IsRegular() && path != Stdin {
 		return &Input{File: f, Size: info.Size()}, nil
 	}
-	defer f.Close()
+	if path != Stdin { // which stays open, to be told from the outputs
+		defer f.Close()
+	}
 	switch {
 	case err != nil:
 		return nil, Fault(path, err)

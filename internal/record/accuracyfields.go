@@ -30,8 +30,8 @@ var accuracyFields = []Field{
 		return Number(p.Bound.Variance).If(p.Bound.Missing == "")
 	}),
 	fromPlan("crlb_note", "why crlb is empty, such as too large for float64", func(_ out, p *optimizer.Plan) Cell { return Text(p.Bound.Missing) }),
-	fromPlan("mean_flow_size", "D, in packets, of the flows up to max_size", func(o out, _ *optimizer.Plan) Cell { return Number(o.Traffic.Sizes.Mean()) }),
-	fromPlan("cut_share", "share of the flows that are larger than max_size", func(o out, _ *optimizer.Plan) Cell { return Number(o.Traffic.Sizes.Cut) }),
+	{Name: "mean_flow_size", Meaning: "D, in packets, of the flows up to max_size", get: func(o out) Cell { return Number(o.Traffic.Sizes.Mean()) }},
+	{Name: "cut_share", Meaning: "share of the flows that are larger than max_size", get: func(o out) Cell { return Number(o.Traffic.Sizes.Cut) }},
 
 	measured("visible_flows", "flows that the scheme can see, and is measured on", func(a accuracy, _ trials) Cell { return Number(a.Flows) }),
 	measured("invisible_flows", "flows that it cannot: not TCP, or without a SYN", func(a accuracy, _ trials) Cell { return Number(a.Invisible) }),

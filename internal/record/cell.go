@@ -5,7 +5,9 @@ package record
 
 import (
 	"math"
+	"regexp"
 	"strconv"
+	"strings"
 )
 
 type kind uint8
@@ -14,6 +16,7 @@ const (
 	null kind = iota
 	number
 	text
+	quantity // text that is numbers with units
 	truth
 )
 
@@ -42,6 +45,16 @@ func Text[T ~string](s T) Cell {
 		return Cell{}
 	}
 	return Cell{kind: text, text: string(s)}
+}
+
+var numbersWithUnits = regexp.MustCompile(`^([\d.]+ ?\pL+/?)+$`)
+
+// Quantity is Text, but for a value such as "2.5ns" it follows a CSV's decimal mark.
+func Quantity(s string) Cell {
+	if numbersWithUnits.MatchString(s) && !strings.HasSuffix(strings.ToLower(s), ".ini") {
+		return Cell{kind: quantity, text: s}
+	}
+	return Text(s)
 }
 
 // Bool returns a cell for b.

@@ -52,6 +52,8 @@ func Unguard(s string) string {
 // Format returns a cell as the dialect writes it.
 func (d Dialect) Format(c Cell) string {
 	switch {
+	case c.kind == quantity && d.Semicolon:
+		return strings.ReplaceAll(c.text, ".", ",")
 	case c.kind == text:
 		return Guard(c.text)
 	case c.kind == number && d.Semicolon:

@@ -7,7 +7,6 @@ import (
 	"github.com/lcsim/lcsim/internal/settings"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/memory"
-	"github.com/lcsim/lcsim/optimizer"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -54,17 +53,17 @@ func part(flag string, get func(linecard.Card) memory.Part) Field {
 		case p == nil:
 			return Text(o.Text(flag)).If(d.Card.SRAM == nil)
 		case p.Spec().Kind == memory.KindFlat:
-			return Text(p.Spec().Name)
+			return Quantity(p.Spec().Name)
 		}
-		return Text(o.Text(flag))
+		return Quantity(o.Text(flag))
 	})
 }
 
 // leadFields are the inputs that tell one row from another at a glance.
 var leadFields = []Field{
 	fixed(input("scheme", "", func(_ *Outcome, d *linecard.Design) Cell { return Text(d.Scheme.Name) })),
-	fixed(input("link", "", func(_ *Outcome, d *linecard.Design) Cell { return Text(d.Card.Link.Name) })),
-	part("dram", func(c linecard.Card) memory.Part { return c.DRAM }),
+	fixed(input("link", "", func(_ *Outcome, d *linecard.Design) Cell { return Quantity(d.Card.Link.Name) })),
+	fixed(part("dram", func(c linecard.Card) memory.Part { return c.DRAM })),
 	part("sram", func(c linecard.Card) memory.Part { return c.SRAM }),
 	fixed(input("fifo", "", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Card.FIFO) })),
 	input("tmax", "", func(o *Outcome, d *linecard.Design) Cell { return Number(d.Card.Tmax) }),
@@ -113,8 +112,8 @@ var inputFields = []Field{
 	input("beta", "", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Params.Beta).NonZero() }),
 	input("seq", "", func(_ *Outcome, d *linecard.Design) Cell { return Text(d.Params.Seq) }),
 	fixed(input("target-size", "", func(o *Outcome, _ *linecard.Design) Cell { return Number(o.TargetSize) })),
-	packetRate("ppr", func(p optimizer.Problem) float64 { return float64(p.PPR) }),
-	packetRate("esr", func(p optimizer.Problem) float64 { return float64(p.ESR) }),
+	input("ppr", "", func(o *Outcome, _ *linecard.Design) Cell { return Number(o.PPR).NonZero() }),
+	input("esr", "", func(o *Outcome, _ *linecard.Design) Cell { return Number(o.ESR).NonZero() }),
 
 	typed("query"),
 	input("interval", "s", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Interval.Seconds()).NonZero() }),
@@ -125,18 +124,4 @@ var inputFields = []Field{
 	input("export-sigma", "", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Export.Compensation) }),
 	word("export-emergency"),
 	word("export-sampler"),
-}
-
-// packetRate gives PPR or ESR as asked for, or else as the chosen rates have it.
-func packetRate(flag string, given func(optimizer.Problem) float64) Field {
-	return input(flag, "", func(o *Outcome, d *linecard.Design) Cell {
-		if rate := given(o.Problem); rate != 0 || o.Plan == nil {
-			return Number(rate).NonZero()
-		}
-		ppr, esr, _ := d.Scheme.PacketRates(d.Params, d.Traffic.Sizes)
-		if flag == "esr" {
-			return Number(esr)
-		}
-		return Number(ppr)
-	})
 }

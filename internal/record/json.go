@@ -20,7 +20,7 @@ func (r Row) json(open, between, end string) []byte {
 		switch out.WriteString(": "); e.kind {
 		case null:
 			out.WriteString("null")
-		case text:
+		case text, quantity:
 			quote(e.text)
 		default:
 			out.WriteString(e.String())

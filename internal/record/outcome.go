@@ -69,10 +69,20 @@ type Field struct {
 // Derived names the column that lists the inputs which lcsim filled in.
 const Derived = "derived"
 
+// SetBy names the inputs behind the results that a reader may take for inputs.
+// Derived lists those results too, so that an edit of one is noticed.
+var SetBy = map[string]string{"link_bps": "link", "slot_ns": "link", "access_ns": "dram or sram"}
+
 // Fields lists the columns of the result record.
 var Fields = slices.Concat(leadFields, planFields, runFields, accuracyFields, inputFields, []Field{
-	{Name: "warnings", Meaning: "what was also written to standard error", get: planned(func(o *Outcome) Cell {
-		return Text(strings.Join(o.Cautions(), "; "))
+	{Name: "warnings", Meaning: "what was written to standard error, and how a feasible design fails on other traffic", get: planned(func(o *Outcome) Cell {
+		warnings := o.Cautions()
+		if len(o.Reasons()) == 0 {
+			for _, f := range slices.Concat(o.Plan.Faults, o.Plan.Risks) {
+				warnings = append(warnings, f.Problem)
+			}
+		}
+		return Text(strings.Join(warnings, "; "))
 	})},
 	{Name: Derived, Meaning: "the inputs that lcsim filled in; as a scenario, those still unchanged are filled in afresh"},
 })
@@ -93,7 +103,7 @@ func (o *Outcome) Row() Row {
 	var derived []string
 	for _, f := range Fields[:len(Fields)-1] {
 		cell := f.get(o)
-		if f.Flag != nil && !f.fixed && o.Given[f.Flag.Name] == "" && cell.kind != null {
+		if (f.Flag != nil && !f.fixed && o.Given[f.Flag.Name] == "" || SetBy[f.Name] != "") && cell.kind != null {
 			derived = append(derived, f.Name+"="+cell.String())
 		}
 		row.Add(f.Name, cell)

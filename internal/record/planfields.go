@@ -74,6 +74,14 @@ var planFields = []Field{
 		return Text("calculated")
 	}),
 	fromPlan("loss_evidence", "if executed, the least loss that those runs would have shown", func(_ *Outcome, p *optimizer.Plan) Cell { return Number(p.Evidence).NonZero() }),
+	fromPlan("mean_ppr", "share of the packets that are processed at those rates", func(o *Outcome, p *optimizer.Plan) Cell {
+		ppr, _, ok := o.Scheme.PacketRates(p.Chosen.Params, o.Traffic.Sizes)
+		return Number(ppr).If(ok)
+	}),
+	fromPlan("mean_esr", "share of the packets that reach a record or counter", func(o *Outcome, p *optimizer.Plan) Cell {
+		_, esr, ok := o.Scheme.PacketRates(p.Chosen.Params, o.Traffic.Sizes)
+		return Number(esr).If(ok)
+	}),
 	fromPlan("alpha", "flows per counter, before sampling", func(_ *Outcome, p *optimizer.Plan) Cell { return Number(p.Alpha).NonZero() }),
 	fromPlan("alpha_star", "the load per counter that is best for the target size", func(_ *Outcome, p *optimizer.Plan) Cell { return Number(p.AlphaStar).NonZero() }),
 	fromPlan("cap_cost", "OFSS's variance at the pf in use, over that at α*", func(_ *Outcome, p *optimizer.Plan) Cell { return Number(p.CapCost).NonZero() }),

@@ -41,7 +41,7 @@ var stands = map[string]struct{ field, label string }{
 }
 
 // Results lists the result columns of a sweep's tables.
-var Results = []string{"feasible", "pf_safe", "pp_safe", "worst_case_loss", "loss", "l2_error"}
+var Results = []string{"feasible", "within_budget", "pf_safe", "pp_safe", "worst_case_loss", "loss", "l2_error"}
 
 // Add takes in a row.
 func (s *Sweep) Add(row record.Row) {

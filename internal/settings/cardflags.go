@@ -20,7 +20,12 @@ var cardFlags = group(CardGroup,
 			return b.Card.Link.Validate()
 		}},
 	Flag{Name: "load", Kind: Share, Default: "1", Help: "the share of the link in use, with packets evenly spaced",
-		set: rate(func(b *builder) *hwmodel.Probability { return &b.Card.Link.Load })},
+		set: func(b *builder, text string) (err error) {
+			if b.Card.Link.Load, err = hwmodel.ParseProbability(text); err != nil {
+				return err
+			}
+			return b.Card.Link.Validate()
+		}},
 	Flag{Name: "dram", Kind: Memory, Default: "100ns", Help: "an access time, a part (ddr4-3200) or a DRAMsim3 .ini file", Choices: partNames(false),
 		set: func(b *builder, text string) (err error) {
 			if b.Card.DRAM, err = b.loader.part(text); err == nil && b.Card.DRAM.Spec().SRAM {
@@ -28,7 +33,7 @@ var cardFlags = group(CardGroup,
 			}
 			return err
 		}},
-	Flag{Name: "sram", Kind: Memory, Help: "an access time, latency/issue (10ns/1ns) or a part (qdr-iv)", Choices: partNames(true),
+	Flag{Name: "sram", Kind: Memory, Help: "an access time, latency/issue (10ns/1ns) or a part (qdr4)", Choices: partNames(true),
 		set: func(b *builder, text string) (err error) {
 			if b.Card.SRAM, err = b.loader.part(text); err == nil && b.Card.SRAM.Spec().Kind == memory.KindBanked && !b.Card.SRAM.Spec().SRAM {
 				err = errors.New("this is a DRAM; give it as --dram")

@@ -16,6 +16,8 @@ const MaxValues = 1_000_000
 
 var rangeForm = regexp.MustCompile(`^([\d.][^:/\\]*?|1/[^:]*?)\.\.([\d.][^:\\]*)(?::([^:]*))?(?::([^:]*))?$`)
 
+var thousands = regexp.MustCompile(`^0\d\d($|\pL)`)
+
 // Expand returns the values in a comma-separated list of values and ranges:
 //
 //	1..8            every whole number
@@ -36,6 +38,10 @@ func (f *Flag) Expand(list string) ([]string, error) {
 			more, err = f.expandRange(m[1], m[2], m[3], strings.ToLower(m[4]))
 		} else if f.Kind == Name && strings.EqualFold(item, "all") {
 			more = f.Choices
+		} else if len(values) > 0 && thousands.MatchString(item) {
+			err = errors.New("a comma parts values; write numbers without thousands separators")
+		} else if f.Kind != File && f.Kind != Memory && strings.Contains(item, "..") {
+			err = errors.New("a range runs between numbers; list names with commas")
 		} else if item == "" {
 			err = errors.New("the list has an empty place")
 		}

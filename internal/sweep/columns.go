@@ -47,7 +47,9 @@ func flagOf(header string) (*settings.Flag, string) {
 	}
 	if cut := strings.LastIndex(name, "-"); cut > 0 {
 		if f := settings.Find(name[:cut]); f != nil && slices.Contains(units[f.Kind], name[cut+1:]) {
-			return f, name[cut+1:]
+			// The unit keeps its case, which tells bits from bytes.
+			words := strings.FieldsFunc(header, func(r rune) bool { return separators.MatchString(string(r)) })
+			return f, words[len(words)-1]
 		}
 	}
 	return nil, ""
@@ -71,6 +73,9 @@ func readColumns(headers []string) (columns []column, warnings []string, err err
 	}
 	const telling = 5 // so many result columns mark lcsim's own output
 	taken := map[string]string{}
+	if results >= telling && !slices.ContainsFunc(headers, func(h string) bool { return key(h) == record.Derived }) {
+		warnings = append(warnings, "this is lcsim's output without its column \"derived\", so the rates that lcsim chose are taken as given")
+	}
 	for i, header := range headers {
 		c, field := column{header: header}, fieldOf(header)
 		if field != nil {

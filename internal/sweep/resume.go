@@ -93,11 +93,16 @@ func (r Runner) matches(job Job, stored record.Row, d record.Dialect) bool {
 	}
 	asked, derived := (&record.Outcome{Setup: setup}).Row(), record.ParseDerived(stored.Get(record.Derived).String())
 	for i, f := range record.Fields {
-		if f.Flag == nil {
-			continue
-		}
+		differs := d.Format(asked[i].Cell) != d.Format(stored[len(job.Extra)+i].Cell)
 		_, filled := derived[f.Name]
-		if given := setup.Given[f.Flag.Name] != ""; filled && given || !filled && d.Format(asked[i].Cell) != d.Format(stored[len(job.Extra)+i].Cell) {
+		switch {
+		case f.Name == "flows" || f.Name == "mean_flow_size": // these change with an input file
+		case f.Flag == nil:
+			continue
+		case filled:
+			differs = setup.Given[f.Flag.Name] != ""
+		}
+		if differs {
 			return false
 		}
 	}

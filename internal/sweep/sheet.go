@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,7 +55,7 @@ func OpenSheet(loader *settings.Loader, path string, grid *Grid) (*Sheet, error)
 			return nil, fmt.Errorf("--%s lists values, but the sheet has a column %q too; keep one of them", c.flag.Name, c.header)
 		}
 		if c.flag != nil && grid.has(c.flag.Name) && c.flag.Name != "decimal" {
-			s.Warnings = append(s.Warnings, fmt.Sprintf("--%s applies only where the sheet's column %q is empty", c.flag.Name, c.header))
+			s.Warnings = append(s.Warnings, fmt.Sprintf("--%s applies only where the sheet's column %q is empty, or was filled in by lcsim", c.flag.Name, c.header))
 		}
 	}
 	if float64(s.rows)*float64(grid.Len()) > MaxRows {
@@ -78,24 +79,43 @@ func (s *Sheet) scan() error {
 	if s.columns, s.Warnings, err = readColumns(table.Header()); err != nil {
 		return err
 	}
-	for ; ; s.rows++ {
+	for {
 		row, err := table.Next()
 		switch {
 		case errors.Is(err, io.EOF) && s.rows == 0:
-			return errors.New("the sheet has a header but no rows")
+			return errors.New("the sheet has a header but no cards")
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil: // the rows before it still run; this one carries the error
 			s.rows++
 			return nil
+		case !s.isCard(row):
+			if len(s.Warnings) < 100 {
+				s.Warnings = append(s.Warnings, fmt.Sprintf("%s: row %d gives no flag, and is passed over", s.path, row.Line))
+			}
+			continue
 		}
-		job := s.read(table, row)
-		for _, path := range job.Values.Files() {
+		s.rows++
+		paths := s.read(table, row).Values.Files()
+		if row.Err != nil { // its cells may be in any column
+			paths = row.Cells
+		}
+		for _, path := range paths {
 			if _, err := os.Stat(path); err == nil && !slices.Contains(s.Files, path) {
 				s.Files = append(s.Files, path)
 			}
 		}
 	}
+}
+
+// isCard tells a card from a heading, a total or a signature.
+func (s *Sheet) isCard(row textfile.Row) bool {
+	for i, c := range s.columns {
+		if row.Err != nil || c.flag != nil && row.Cells[i] != "" {
+			return true
+		}
+	}
+	return false
 }
 
 // Len is the number of jobs.
@@ -122,7 +142,7 @@ func (s *Sheet) Jobs(from, until int64) iter.Seq[Job] {
 		each := s.grid.Len()
 		for first := int64(0); first < until; first += each {
 			var row textfile.Row
-			if err == nil {
+			for found := false; err == nil && !found; found = err == nil && s.isCard(row) {
 				row, err = table.Next()
 			}
 			if err != nil {
@@ -178,6 +198,11 @@ func (s *Sheet) read(table *textfile.Sheet, row textfile.Row) Job {
 		if c.output != "" {
 			job.Extra.Add(c.output, record.Text(cell))
 		}
+		if was, listed := derived[c.field]; listed && c.flag == nil && cell != "" && job.Err == nil {
+			if value, _ := table.Number(cell); !unchanged(value, was) {
+				job.Err = fmt.Errorf("%s was changed from %s, but is a result; change %s instead", c.header, was, record.SetBy[c.field])
+			}
+		}
 		if c.flag == nil || cell == "" {
 			continue
 		}
@@ -208,12 +233,30 @@ func (s *Sheet) value(table *textfile.Sheet, c column, cell string) (string, err
 				return beside, nil
 			}
 		}
-		if c.flag.Kind == settings.File {
+		if c.flag.Kind == settings.File || strings.HasSuffix(strings.ToLower(cell), ".ini") {
 			return withDecimalPoints(cell), nil
 		}
 	}
-	return table.Number(cell)
+	parts := []string{cell}
+	if c.flag.Kind == settings.Memory { // latency/issue
+		parts = strings.Split(cell, "/")
+	}
+	for i, part := range parts {
+		plain, err := table.Number(part)
+		if err != nil {
+			return "", err
+		}
+		// A sheet with decimal commas may still hold a part's name as it is printed.
+		if c.flag.Kind != settings.Count && c.flag.Kind != settings.Number && oneGroup.MatchString(part) && !strings.Contains(plain, ".") {
+			return "", fmt.Errorf("in this sheet that is %s; write it so if you mean it, or use the sheet's decimal mark", plain)
+		}
+		parts[i] = plain
+	}
+	return strings.Join(parts, "/"), nil
 }
+
+// oneGroup matches a number with a unit, whose one separator may be of either kind.
+var oneGroup = regexp.MustCompile(`^\d{1,3}[.,]\d{3} ?\pL`)
 
 // withDecimalPoints rewrites "pareto:1,1" and "0,2;0,8", whose commas can only be
 // decimal marks.
@@ -235,7 +278,7 @@ func unchanged(cell, was string) bool {
 	if errCell != nil || errWas != nil {
 		return strings.EqualFold(cell, was)
 	}
-	return a == b || b != math.Round(b) && math.Abs(a-b) <= rounding*math.Abs(b)
+	return a == b || (b != math.Round(b) || b >= 1e11) && math.Abs(a-b) <= rounding*math.Abs(b)
 }
 
 // A RowError is a fault in one row of a sheet.

@@ -38,7 +38,8 @@ type Source interface {
 // A Result is a job's row, or why it has none.
 type Result struct {
 	Row      record.Row
-	Failed   bool // the design fails --check
+	Failed   bool            // the design fails --check
+	Used     settings.Values // the flags that took effect; nil for a row of an earlier run
 	Warnings []string
 	Err      error
 }
@@ -70,7 +71,7 @@ func (r Runner) answer(ctx context.Context, job Job) Result {
 	if err != nil {
 		return Result{Err: job.Locate(err)}
 	}
-	return Result{Row: append(job.Extra, o.Row()...), Failed: len(o.Reasons()) > 0, Warnings: o.Cautions()}
+	return Result{Row: append(job.Extra, o.Row()...), Failed: len(o.Reasons()) > 0, Used: o.Given, Warnings: o.Cautions()}
 }
 
 // Run answers the jobs on all cores, and hands the results to emit in order. Only
