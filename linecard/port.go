@@ -127,7 +127,10 @@ func (p *port) lose(t hwmodel.Time) bool {
 // admitToAll takes a packet if every memory that it needs has room.
 func (p *port) admitToAll(t hwmodel.Time, address uint64, w schemes.Work) bool {
 	writes := w.Table.Writes+w.Counters.Writes > 0
-	missed := p.uncached(address, w)
+	missed := w
+	if p.caches != nil {
+		missed = schemes.Work{Table: p.caches[schemes.Table].missed(address, w.Table), Counters: p.caches[schemes.Counters].missed(address, w.Counters)}
+	}
 	var jobs [2]memory.Job
 	for k, m := range p.memories {
 		job, chance := m.Job(missed)
@@ -158,24 +161,11 @@ func (p *port) admitToAll(t hwmodel.Time, address uint64, w schemes.Work) bool {
 	if missed == (schemes.Work{}) {
 		p.coalesced++
 	}
-	if p.caches != nil && w.Table.Writes > 0 {
-		p.caches[schemes.Table].use(address)
-	}
-	if p.caches != nil && w.Counters.Writes > 0 {
-		p.caches[schemes.Counters].use(address)
+	if p.caches != nil {
+		p.caches[schemes.Table].use(address, w.Table)
+		p.caches[schemes.Counters].use(address, w.Counters)
 	}
 	return true
-}
-
-// uncached returns the part of the work that the caches do not absorb.
-func (p *port) uncached(address uint64, w schemes.Work) schemes.Work {
-	if p.caches != nil && p.caches[schemes.Table].holds(address) {
-		w.Table = schemes.Accesses{}
-	}
-	if p.caches != nil && p.caches[schemes.Counters].holds(address) {
-		w.Counters = schemes.Accesses{}
-	}
-	return w
 }
 
 func (p *port) Adapt(i int, all schemes.Sweep) {

@@ -117,6 +117,12 @@ func TestCoalescingAbsorbsAHotFlowButNotMany(t *testing.T) {
 	assert.Greater(t, float64(run(t, steady(d, workloads.Worst, 50_000)).Loss()), 0.2)
 }
 
+func TestCoalescingAbsorbsTheLookupsOfAnUntrackedFlow(t *testing.T) {
+	d := design("ds", schemes.Params{PF: schemes.MinRate, PP: 1})
+	d.Card.Coalesce, d.Traffic.Flows, d.Traffic.Sizes = 1, 1, workloads.Sizes{Shares: append(make([]float64, 999), 1)}
+	assert.EqualValues(t, 998, run(t, d).Coalesced)
+}
+
 func TestHybridCountersOverflowWhenTooNarrow(t *testing.T) {
 	d := steady(design("sk", schemes.Params{}), workloads.Worst, 500_000)
 	d.Card.DRAM, d.Card.SRAM, d.Card.State, d.Card.HybridBits = memory.Flat(100*ns), memory.Flat(2*ns), linecard.Hybrid, 7

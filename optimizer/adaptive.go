@@ -42,16 +42,31 @@ func (t *timing) admissions(p schemes.Params) float64 {
 	}
 	var slowest float64
 	for k, m := range t.memories {
-		load, _ := t.load(k, t.ask(t.ask(nil, k, opens, update), k, processed-opens, lookup))
-		if load >= 1 {
-			return math.Inf(1)
+		work := m.Sweep(t.scheme, perRecord)
+		if work == (schemes.Sweep{}) {
+			continue
 		}
-		work, places := m.Sweep(t.scheme, perRecord), station.SweepPlaces(m.Outstanding)
-		visit, _ := t.slots(k, memory.Job{Reads: 1, Writes: 1}, places)
-		write, _ := t.slots(k, memory.Job{Writes: 1}, places)
-		slowest = max(slowest, (float64(work.Records)*visit+float64(work.StepCounts)*write)/(1-load))
+		flood := t.ask(t.ask(nil, k, opens, update), k, processed-opens, lookup)
+		slowest = max(slowest, float64(2*work.Records+work.StepCounts)*t.backgroundSlots(k, flood))
 	}
 	return opens * slowest
+}
+
+// backgroundSlots is how many slots pass for each background access to memory k,
+// beside the given demands.
+func (t *timing) backgroundSlots(k int, demands []demand) float64 {
+	load, _ := t.load(k, demands)
+	if load >= 1 {
+		return math.Inf(1)
+	}
+	visit, _ := t.slots(k, memory.Job{Reads: 1, Writes: 1}, station.SweepPlaces(t.memories[k].Outstanding))
+	slots := visit / 2 / (1 - load)
+	if !t.flat(k) && len(demands) > 0 { // jobs in flight also take the sweep's places
+		const margin = 1.15 // for the noise of a short run
+		run := t.probe(k, demands, 1, probeOptions{jobs: 8000, enough: 8000, sweepRecords: 4000})
+		slots = max(slots, margin/run.swept)
+	}
+	return slots
 }
 
 // excess bounds how far the records in use pass the cache's capacity, as a share
@@ -130,7 +145,7 @@ func (s *solver) tuneAdaptive(point *Point, safely bool) {
 // highestStart is the highest pstart, up to the present one, whose sweeps need no
 // more than the usual excess or, if a headroom is given, than that.
 func (s *solver) highestStart(p schemes.Params) hwmodel.Probability {
-	return hwmodel.Probability(bisect(float64(schemes.MinRate), float64(p.PStart), 1e-3, func(r float64) bool {
+	return hwmodel.Probability(bisect(float64(schemes.MinRate), float64(p.PStart), 1e-2, func(r float64) bool {
 		at := p.With(schemes.PStart, hwmodel.Probability(r))
 		if s.Params.Headroom != 0 {
 			return s.time.headroom(at) <= float64(s.Params.Headroom)

@@ -28,9 +28,18 @@ func (s *solver) cautions() {
 		switch summary := trace.Summary(); {
 		case s.Scheme.Sees == workloads.SYNFlows && summary.SYNFlows == 0:
 			s.warn("the capture has no SYN, so %s sees nothing in it; try fs, sh or ps", s.Scheme.Name)
+		case s.Scheme.Sees == workloads.SYNFlows && summary.SYNPackets > summary.SYNFlows+summary.SYNFlows/100:
+			s.warn("%d SYNs repeat an earlier one of their flow; %s samples each afresh, which biases its estimates", summary.SYNPackets-summary.SYNFlows, s.Scheme.Name)
 		case s.Scheme.Sees == workloads.TCPFlows && summary.TCPFlows == 0:
 			s.warn("the capture has no TCP, so %s sees nothing in it; try fs, sh or ps", s.Scheme.Name)
 		}
+	}
+	const crowded = 0.1 // flows per counter
+	if s.Scheme.Sketch && s.Scheme.RecordBytes > 0 && s.plan.Alpha > crowded {
+		s.warn("the bound and the size estimate of %s assume a sketch without collisions, but this one has %.3g flows per counter", s.Scheme.Name, s.plan.Alpha)
+	}
+	if s.IdleTimeout > 0 {
+		s.warn("expiry splits flows into several records, so estimated sizes and flow counts describe those pieces")
 	}
 	if !s.Scheme.Adaptive || !s.plan.WithinBudget() {
 		return

@@ -45,6 +45,9 @@ func Evaluate(ctx context.Context, p Problem, o linecard.Options) (*Verdict, err
 	if n := v.Run.Table.Saturated; n > 0 {
 		v.Warnings = append(v.Warnings, fmt.Sprintf("%d counters reached the largest value of their %d bits, so the estimates run low", n, p.Card.CounterBits))
 	}
+	if x := v.Run.Export; x != nil && x.Exported == 0 && x.Offered > 0 {
+		v.Warnings = append(v.Warnings, "the export rate allows no record in this span of trace time; raise it, or lengthen --interval")
+	}
 	return v, nil
 }
 
@@ -76,14 +79,50 @@ func (s *solver) judge(v *Verdict) (reasons Faults) {
 		add(f)
 	}
 	for _, risk := range v.Risks {
-		onWorst := risk.Limit == ByTime && s.Traffic.Steady() && !s.Scheme.ByHash && s.time.pureLoss(v.Chosen.Params, 0) > float64(s.MaxLoss) &&
-			(s.Traffic.Pattern == workloads.Worst || v.SingleFlowLoss > s.MaxLoss)
+		onPackets := risk.Limit == ByTime && s.knownLoss(v) > float64(s.MaxLoss)
 		onFlows := risk.Limit == ByTable && s.Traffic.Trace == nil && s.Traffic.Pattern == workloads.Mix
-		if s.Policy != Traffic && (onWorst || onFlows) {
+		if s.Policy != Traffic && (onPackets || onFlows) {
 			add(risk)
 		}
 	}
 	return reasons
+}
+
+// knownLoss is the long-run loss on the given traffic, if that traffic sends every
+// packet down one path; else 0.
+func (s *solver) knownLoss(v *Verdict) float64 {
+	p, pattern := v.Chosen.Params, s.Traffic.Pattern
+	switch {
+	case s.Traffic.Trace != nil || v.Trials.Adaptations.Value > 0:
+		return 0
+	case pattern == workloads.SingleFlow:
+		return float64(v.SingleFlowLoss)
+	case pattern == workloads.Worst:
+		return s.time.pureLoss(p, 0)
+	case pattern == workloads.SYNFlood && len(s.Scheme.Paths) > 1:
+		return s.time.pureLoss(p, 1)
+	case s.Scheme.EvenCost && s.Card.Coalesce == 0 && s.Card.BucketSize == 0:
+		return s.time.pureLoss(p, 0)
+	}
+	return 0
+}
+
+// vouched reports whether the design is known to be within MaxLoss on the given
+// traffic in the long run, so that a few losses are chance.
+func (s *solver) vouched(v *Verdict) bool {
+	p, synthetic := v.Chosen.Params, s.Traffic.Trace == nil
+	const spread = 10_000 // records enough to load a part's banks evenly
+	switch {
+	case s.time.worstLoss(p) > float64(s.MaxLoss), s.stalled(v):
+		return false
+	case s.Scheme.ByHash:
+		return synthetic && !s.Traffic.Steady() && p.PF <= s.surePF
+	}
+	return s.time.allFlat() || synthetic && s.Traffic.Pattern == workloads.Worst && s.Card.Tmax >= spread
+}
+
+func (s *solver) stalled(v *Verdict) bool {
+	return s.Card.Adaptation == linecard.Stall && v.Trials.Adaptations.Value > 0
 }
 
 // byChance is the most losses that a design at MaxLoss has, but for one run in a
@@ -99,12 +138,7 @@ func (s *solver) lossFault(v *Verdict) (Fault, bool) {
 	lost, selected := v.Trials.Lost.Value*trials, v.Trials.Selected.Value*trials
 	allowed := float64(s.MaxLoss) * selected
 
-	single := s.Traffic.Trace == nil && s.Traffic.Pattern == workloads.SingleFlow
-	bursty := s.Traffic.Trace != nil || single
-	independent := !s.Scheme.ByHash && (!bursty || s.time.allFlat() || v.SingleFlowLoss <= s.MaxLoss) ||
-		s.Scheme.ByHash && !bursty && !s.Traffic.Steady() && p.PF <= v.Safe.PF
-	stalled := s.Card.Adaptation == linecard.Stall && v.Trials.Adaptations.Value > 0
-	if independent && !stalled && s.time.worstLoss(p) <= float64(s.MaxLoss) {
+	if s.vouched(v) {
 		// Each place in the queue divides the loss by the same factor, which sets
 		// how long a burst lasts.
 		places := float64(s.Card.FIFO + v.Memories[0].Outstanding)
@@ -118,22 +152,17 @@ func (s *solver) lossFault(v *Verdict) (Fault, bool) {
 	case 2*r.Overflows > r.Lost:
 		f.Problem = fmt.Sprintf("time: the %d-bit hybrid counters overflowed, losing ", s.Card.HybridBits) + excessive(lost/selected, "of the selected packets", s.MaxLoss)
 		f.Fix = "needs wider hybrid counters, or a faster DRAM"
-	case stalled && 2*r.AdaptationLost > r.Lost:
+	case s.stalled(v) && 2*r.AdaptationLost > r.Lost:
 		f.Limit, f.Problem = BySweep, "adaptation: stalls lost "+excessive(lost/selected, "of the selected packets", s.MaxLoss)
-		f.Fix = needs(append([]string{"background adaptation"}, s.rateFix(v.Chosen)...))
+		f.Fix = needs(append([]string{"background adaptation"}, s.lowerRates(v.Chosen)...))
 	case s.time.worstLoss(p) > float64(s.MaxLoss) && !(s.Scheme.ByHash && s.Traffic.Steady()):
 		f.Fix = s.lossFix(v.Chosen)
-	case single || bursty:
-		f.Fix = "needs a coalescing cache (--coalesce) to absorb a hot flow, or a faster memory"
-		if !single {
-			f.Fix += ", or a lower rate"
-		}
-	case s.Traffic.Steady():
-		every := v.Chosen
-		every.PF = 1
-		f.Fix = "no pf helps when every flow is selected; " + s.timeFix(every, 0)
+	case s.Scheme.ByHash && s.Traffic.Trace == nil && s.Traffic.Pattern == workloads.Worst:
+		f.Fix = "no pf helps when every flow is selected; " + needs(s.hardwareFixes(p.With(schemes.PF, 1), 0))
+	case s.Card.Coalesce == 0:
+		f.Fix = needs(append([]string{"a coalescing cache (--coalesce) to absorb hot flows", "a faster memory"}, s.lowerRates(v.Chosen)...))
 	default:
-		f.Fix = needs(append([]string{"a deeper FIFO"}, s.rateFix(v.Chosen)...))
+		f.Fix = needs(append([]string{"a larger coalescing cache", "a faster memory"}, s.lowerRates(v.Chosen)...))
 	}
 	return f, true
 }

@@ -83,12 +83,68 @@ func TestTheVerdictDoesNotFlipWithTheSeed(t *testing.T) {
 	assert.True(t, above > 0 && without > 0 && overflowed > 0, "chance alone would have flipped each: %d %d %d", above, without, overflowed)
 }
 
+func TestABankedMemorySweepsInTimeUnderAFlood(t *testing.T) {
+	t.Parallel()
+	p := on(withSizes(problem("oc768", 100*ns, "hybrid-ssh"), "uniform:5", 1000), workloads.SYNFlood, 1_000_000)
+	p.Card.DRAM, p.Card.Tmax, p.MaxLoss, p.Analytic = testkit.Must(memory.Parse("ddr4-3200")), 10_000, 1e-4, true
+	r := testkit.Must(linecard.Run(context.Background(), optimize(t, p).Design, linecard.Options{}))
+	assert.Positive(t, r.Adaptations)
+	assert.Zero(t, r.Table.Refused)
+}
+
+func TestAShortRunDoesNotPassAKnownLoss(t *testing.T) {
+	t.Parallel()
+	even := withSizes(problem("oc768", 100*ns, "ps"), "uniform:5", 1000)
+	even.Params.PP = 0.03
+	flood := on(problem("oc768", 100*ns, "ds"), workloads.SYNFlood, 2000)
+	flood.Params = schemes.Params{PF: 0.06, PP: 0.01}
+	for _, p := range []Problem{even, flood} {
+		v := evaluate(t, p)
+		assert.Zero(t, v.Run.Lost)
+		assert.False(t, v.Feasible(), p.Scheme.Name)
+	}
+}
+
+func TestWholeFlowRatesHoldOnOtherSeeds(t *testing.T) {
+	t.Parallel()
+	p := withSizes(problem("oc768", 100*ns, "fs"), "pareto:1.1", 10_000)
+	p.MaxLoss, p.Analytic = 1e-4, true
+	p.Params = optimize(t, p).Safe.Params
+	p.Analytic, p.Trials = false, 400
+	v := evaluate(t, p)
+	assert.Greater(t, p.Params.PF, rate(0.005))
+	assert.LessOrEqual(t, v.Trials.Lost.Value, 1e-4*v.Trials.Selected.Value)
+}
+
+func TestSafeRatesAllowForHotBanks(t *testing.T) {
+	t.Parallel()
+	few := on(withSizes(problem("oc768", 100*ns, "ps"), "pareto:1.1", 1000), workloads.Mix, 500_000)
+	small := on(problem("oc768", 100*ns, "hybrid-sh"), workloads.Worst, 500_000)
+	small.Card.Tmax = 30
+	for _, p := range []Problem{few, small} {
+		p.Card.DRAM, p.MaxLoss = testkit.Must(memory.Parse("hbm2")), 1e-4
+		v := evaluate(t, p)
+		assert.True(t, v.Feasible(), p.Scheme.Name)
+		assert.LessOrEqual(t, v.Run.Loss(), p.MaxLoss)
+	}
+}
+
+func TestHybridCounterLossCountsRetries(t *testing.T) {
+	t.Parallel()
+	for bits, fifo := range map[int]int{5: 2, 4: 16} {
+		p := on(problem("oc768", 100*ns, "sk"), workloads.Worst, 3_000_000)
+		p.Card.SRAM, p.Card.State, p.Card.HybridBits, p.Card.FIFO, p.Card.Tmax = memory.Flat(2*ns), linecard.Hybrid, bits, fifo, 2000
+		v := evaluate(t, withSizes(p, "uniform:5", 1000))
+		assert.InEpsilon(t, float64(v.WorstLoss), float64(v.Run.Loss()), 0.1, bits)
+	}
+}
+
 func TestSampleAndHoldNeedsSRAM(t *testing.T) {
 	t.Parallel()
 	p := withSizes(problem("oc768", 100*ns, "sh"), "pareto:1.1", 50_000)
 	v := evaluate(t, p)
 	assert.False(t, v.HasSafe || v.WithinBudget() || v.Feasible())
-	assert.Equal(t, "needs memory of 4 ns or less, or hybrid-sh with pbase ≤ 0.04", v.Reasons[0].Fix)
+	assert.Equal(t, "needs memory of 4 ns or less, or hybrid-sh with pbase ≤ 0.04 (safe at 0.02686)", v.Reasons[0].Fix)
 	p.Card.DRAM = memory.Flat(4 * ns)
 	assert.True(t, evaluate(t, p).Feasible())
 	p.Card.DRAM = memory.Flat(4*ns + 1)

@@ -9,71 +9,61 @@ import (
 	"github.com/lcsim/lcsim/schemes"
 )
 
-// holds runs the traffic at a point, and reports whether it met MaxLoss and how
-// many packets were selected.
+// holds runs the traffic with every trial's seed, and reports whether it met
+// MaxLoss and how many packets were selected.
 func (s *solver) holds(d linecard.Design) (ok bool, selected int64) {
 	if s.err != nil {
 		return true, 0 // ends any search
 	}
-	r, err := linecard.Run(s.ctx, d, linecard.Options{TimingOnly: true})
+	_, t, err := runTrials(s.ctx, d, s.Trials, s.TargetSize, linecard.Options{TimingOnly: true})
 	if s.err = err; err != nil {
 		return true, 0
 	}
-	return r.Loss() <= s.MaxLoss && r.Refusal() <= s.MaxLoss, r.Selected
+	maxLoss := float64(s.MaxLoss)
+	// A fixed rate's refusals are calculated, and no search for time should chase them.
+	refuses := s.Scheme.Adaptive && t.Refused.Value > maxLoss*(t.Refused.Value+t.Admitted.Value)
+	return t.Lost.Value <= maxLoss*t.Selected.Value && !refuses, int64(t.Selected.Value) * int64(t.Count)
 }
 
-// lowerForWholeFlows finds the safe pf of a scheme that selects by hash.
-//
-// Its share of the packets is pf only on average, since it takes whole flows. So
-// pf is first lowered until that share is safe at three standard deviations
-// above its mean. Real flows also come in bursts, so the rate is then run on the
-// traffic, and lowered until it holds there.
-func (s *solver) lowerForWholeFlows(point *Point) {
-	if !point.free(schemes.PF) {
-		return
-	}
-	independent := *point
-	independent.set(schemes.PF, 1, ByNothing)
-	independent.limit(schemes.PF, s.time.limitRate(0), ByTime)
-	if s.time.lowerToSafe(&independent); independent.PF == 1 {
-		if s.time.worstLoss(independent.Params) == 0 && s.time.singleFlowLoss(independent.Params) == 0 {
-			return
+// confirm runs a point on the given traffic, and lowers its free rates until it
+// holds there. That covers what no calculation or probe does: whole flows that
+// come in bursts, and large flows that each hammer one bank.
+func (s *solver) confirm(point *Point) {
+	start, shown := *point, int64(0)
+	scaled := func(by float64) Point {
+		p := start
+		for _, path := range s.Scheme.Paths {
+			p.limit(path.Gate, start.Rate(path.Gate)*hwmodel.Probability(by), ByTime)
 		}
-	} else {
-		var squares float64
-		sizes := s.table.pop.Sizes
-		for i, share := range sizes.Shares {
-			squares += share * float64(i+1) * float64(i+1)
+		if by == 1 {
+			return p
 		}
-		// The share has variance pf·spread²/9, so pf + spread·√pf is to be safe.
-		spread := 3 * math.Sqrt(squares/float64(s.table.pop.Flows)) / sizes.Mean()
-		root := (math.Sqrt(spread*spread+4*float64(independent.PF)) - spread) / 2
-		point.limit(schemes.PF, hwmodel.Probability(root*root), ByTime)
+		return s.complete(p, true)
 	}
-	if s.Analytic || s.Traffic.Steady() { // on steady traffic every flow is selected, whatever pf is
-		return
-	}
-	var shown int64
-	fits := func(pf float64) bool {
-		d := s.design(*point)
-		if d.Params.PF = hwmodel.Probability(pf); d.Traffic.Trace == nil {
-			d.Traffic.Packets = min(d.Traffic.Packets, d.Traffic.Flows*int64(math.Ceil(d.Traffic.Sizes.Mean())))
-		}
-		ok, selected := s.holds(d)
+	fits := func(by float64) bool {
+		ok, selected := s.holds(s.design(scaled(by)))
 		if ok {
 			shown = selected
 		}
 		return ok
 	}
-	high := float64(point.PF)
-	if !fits(high) {
-		low := high * 0.9
-		for fall := 0.7; low > float64(schemes.MinRate) && !fits(low); fall *= fall {
-			high, low = low, low*max(fall, 0.1)
-		}
-		point.limit(schemes.PF, hwmodel.Probability(bisect(low, high, 0.05, fits)), ByTime)
+	if scaled(0.5).Params == start.Params || !s.fits(start.Params) {
+		return // no rate is free, or none can help
 	}
-	s.executed(shown)
+	if !fits(1) {
+		const lowest = 1e-6
+		high, low := 1.0, 0.9
+		for fall := 0.7; !fits(low); fall *= fall {
+			if high, low = low, low*max(fall, 0.1); low < lowest {
+				return
+			}
+		}
+		*point = scaled(bisect(low, high, 0.05, fits))
+		s.warn("bursts of single flows in this traffic hold the safe rates down; with another seed they may fail")
+	}
+	if s.Scheme.ByHash {
+		s.executed(shown)
+	}
 }
 
 // trafficPoint finds the most accurate rates that hold on the given traffic. It

@@ -100,20 +100,28 @@ func (s *solver) lossFix(point Point) string {
 
 // timeFix lists the changes, each enough by itself, that make memory k safe.
 func (s *solver) timeFix(point Point, k int) string {
+	others := s.lowerRates(point)
+	if len(others) == 0 {
+		others = s.relief()
+	}
+	return needs(append(s.hardwareFixes(point.Params, k), others...))
+}
+
+func (s *solver) hardwareFixes(p schemes.Params, k int) []string {
 	t := s.time
 	if t.sweeps(k) && s.Card.FIFO == 0 {
-		return "needs a FIFO of at least 1, where a packet can wait for a background access"
+		return []string{"a FIFO of at least 1, where a packet can wait for a background access"}
 	}
 	var options []string
-	switch load, binding := t.worstLoad(k, point.Params); {
+	switch load, binding := t.worstLoad(k, p); {
 	case t.flat(k):
-		access := t.slowestSafe(k, point.Params)
+		access := t.slowestSafe(k, p)
 		if own := access - s.Card.Overhead; own > 0 {
 			options = append(options, fmt.Sprintf("memory of %g ns or less", own.Nanoseconds()))
 		} else {
 			options = append(options, fmt.Sprintf("access and overhead of %g ns or less together", access.Nanoseconds()))
 		}
-		if fifo, ok := t.shallowestSafe(k, point.Params); ok {
+		if fifo, ok := t.shallowestSafe(k, p); ok {
 			options = append(options, fmt.Sprintf("a FIFO of %d", fifo))
 		}
 	case load > 1:
@@ -124,28 +132,39 @@ func (s *solver) timeFix(point Point, k int) string {
 	if s.Card.State == linecard.Hybrid && k == 1 {
 		options = append(options, "wider hybrid counters")
 	}
-	return needs(append(options, s.rateFix(point)...))
+	return options
 }
 
-// rateFix offers the safe rates or, if there are none, a lighter scheme.
-func (s *solver) rateFix(point Point) []string {
+// lowerRates offers the safe rates, if there are any and they are lower.
+func (s *solver) lowerRates(point Point) []string {
 	var lower []string
 	for _, rate := range rates {
 		if safe := s.plan.Safe.Rate(rate); s.plan.HasSafe && safe < point.Rate(rate) {
 			lower = append(lower, fmt.Sprintf("%s ≤ %g", rate, roundDown(float64(safe), 4)))
 		}
 	}
-	if len(lower) > 0 {
-		return []string{strings.Join(lower, " and ")}
+	if len(lower) == 0 {
+		return nil
 	}
-	relief, err := schemes.Lookup(s.Scheme.Relief)
+	return []string{strings.Join(lower, " and ")}
+}
+
+// relief offers a lighter scheme with its limit and, on flat memory, its safe rate.
+func (s *solver) relief() []string {
+	scheme, err := schemes.Lookup(s.Scheme.Relief)
 	if err != nil {
 		return nil
 	}
-	other := s.Problem
-	other.Scheme = relief
-	most := newTiming(s.ctx, other).limitRate(0)
-	return []string{fmt.Sprintf("%s with %s ≤ %g", relief.Name, relief.Paths[0].Gate, roundDown(float64(most), 4))}
+	p := s.Problem
+	p.Scheme, p.Params = scheme, schemes.Params{}
+	other := &solver{Problem: p, ctx: s.ctx, time: newTiming(s.ctx, p), table: newOccupancy(p), bestRate: 1}
+	other.Analytic = true
+	gate := scheme.Paths[0].Gate
+	offer := fmt.Sprintf("%s with %s ≤ %g", scheme.Name, gate, roundDown(float64(other.time.limitRate(0)), 4))
+	if other.time.allFlat() {
+		offer += fmt.Sprintf(" (safe at %g)", roundDown(float64(other.safePoint(other.start(p.Params)).Rate(gate)), 4))
+	}
+	return []string{offer}
 }
 
 func (s *solver) tableFix(point Point) string {

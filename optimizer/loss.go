@@ -1,6 +1,8 @@
 package optimizer
 
 import (
+	"slices"
+
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/queue"
 	"github.com/lcsim/lcsim/linecard"
@@ -42,7 +44,7 @@ func (t *timing) loss(k int, p schemes.Params, share float64) float64 {
 		if t.flat(k) {
 			loss = t.flatLoss(k, demands, selected, queue.Loss)
 		} else {
-			loss = t.probe(k, demands, selected, probeOptions{jobs: t.proof(), enough: 2000})
+			loss = t.probe(k, demands, selected, probeOptions{jobs: t.proof(), enough: 2000}).loss
 		}
 		t.losses[key] = loss
 	}
@@ -65,7 +67,27 @@ func (t *timing) flatLoss(k int, demands []demand, selected float64, method func
 	for i, d := range demands {
 		classes[i], jobs = queue.Class{Rate: d.rate, Accesses: d.job.Reads + d.job.Writes}, jobs+d.rate
 	}
-	return method(t.card.Link.Slots(t.access(k)), fifo, classes...) * jobs / selected
+	access, share := t.card.Link.Slots(t.access(k)), jobs/selected
+	blocked := method(access, fifo, classes...)
+	if t.card.State != linecard.Hybrid || k == 0 || blocked < 1e-9 {
+		return blocked * share
+	}
+	// A carry that finds no room is tried again by the counter's next packet. If
+	// there are x tries for each carry that is due, x·(1 − blocked) get through,
+	// and those are the carries of the packets that were not lost.
+	loss := func(x float64) (through, lost float64) {
+		tried := slices.Clone(classes)
+		for i := range tried {
+			tried[i].Rate *= x
+		}
+		blocked := method(access, fifo, tried...)
+		return x * (1 - blocked), x * blocked * share
+	}
+	_, lost := loss(highest(1, 1/share, 1, 1e-6, func(x float64) float64 {
+		through, lost := loss(x)
+		return through + lost
+	}))
+	return lost
 }
 
 // surelyWithin reports whether a quick bound shows a mix to lose no more than most.
@@ -161,7 +183,7 @@ func (t *timing) singleFlowLoss(p schemes.Params) (sum float64) {
 			sum += t.loss(k, p, 0)
 		default:
 			demands, selected := t.demands(k, p, 0)
-			sum += t.probe(k, demands, selected, probeOptions{jobs: t.proof() / 4, enough: 2000, oneAddress: true})
+			sum += t.probe(k, demands, selected, probeOptions{jobs: t.proof() / 4, enough: 2000, oneAddress: true}).loss
 		}
 	}
 	return min(sum, 1)

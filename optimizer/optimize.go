@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/fisher"
@@ -25,6 +26,7 @@ type solver struct {
 
 	fixed    schemes.Params      // the parameters that are no rates
 	bestRate hwmodel.Probability // α*/α; 1 for a scheme without an optimum
+	surePF   hwmodel.Probability // up to which selection by hash is safe on any mix; 0 if unknown
 	err      error               // of the first run that failed
 }
 
@@ -95,7 +97,9 @@ func newSolver(ctx context.Context, p Problem) (*solver, error) {
 }
 
 func (s *solver) warn(format string, args ...any) {
-	s.plan.Warnings = append(s.plan.Warnings, fmt.Sprintf(format, args...))
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(s.plan.Warnings, warning) {
+		s.plan.Warnings = append(s.plan.Warnings, warning)
+	}
 }
 
 // fitMemory gives the card as many records and counters as MemoryBytes holds.
@@ -174,12 +178,23 @@ func (s *solver) withSafeTable(point Point) Point {
 
 func (s *solver) safePoint(point Point) Point {
 	point = s.withSafeTable(s.withinLimits(point))
+	unsure := !s.time.allFlat()
 	if s.Scheme.ByHash {
-		s.lowerForWholeFlows(&point)
+		pf, sure := s.wholeFlowRate()
+		point.limit(schemes.PF, pf, ByTime)
+		if sure {
+			s.surePF = pf
+		}
+		unsure = s.surePF < 1 && !s.Traffic.Steady() // on steady traffic every flow is selected, whatever pf is
 	} else {
 		s.time.lowerToSafe(&point)
 	}
-	return s.complete(point, true)
+	point = s.complete(point, true)
+	single := s.Traffic.Trace == nil && s.Traffic.Pattern == workloads.SingleFlow // which the plan reports on by itself
+	if unsure && !single && !s.Analytic {
+		s.confirm(&point)
+	}
+	return point
 }
 
 // isSafe reports whether a point is within the limits and within MaxLoss.

@@ -1,6 +1,7 @@
 package optimizer
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/lcsim/lcsim/hwmodel"
@@ -27,24 +28,38 @@ type probeOptions struct {
 	jobs       int
 	enough     int // losses after which to stop
 	oneAddress bool
+	// sweepRecords, if set, keeps a long background sweep going, and ends the run
+	// after that many of its accesses.
+	sweepRecords int
 }
 
-// probe returns the share of the selected packets that memory k's FIFO lost.
-func (t *timing) probe(k int, demands []demand, selected float64, o probeOptions) float64 {
+type probed struct {
+	loss  float64 // the share of the selected packets that the FIFO lost
+	swept float64 // background accesses in each slot
+}
+
+// probe runs jobs against memory k, with an adaptive scheme's sweep under way.
+func (t *timing) probe(k int, demands []demand, selected float64, o probeOptions) probed {
 	var rate float64
 	for _, d := range demands {
 		rate += d.rate
 	}
 	if rate == 0 {
-		return 0
+		return probed{}
 	}
 	m, rng := t.memories[k], mixer.Probe.Rand(math.Float64bits(rate))
 	s := station.New(m.Part, t.card.Overhead, t.card.FIFO, m.Outstanding)
 	slot, scale := t.card.Link.SlotNanoseconds()*float64(hwmodel.Nanosecond), -1/math.Log1p(-min(rate, 1))
-	address, sweeps := rng.Uint64(), t.sweeps(k)
-	var slots float64
 	idle := float64(max(100*(m.Part.Spec().Access+t.card.Overhead), 20*hwmodel.Microsecond)) / slot
-	offered, lost := 0, 0
+	records, sweeps := t.card.Tmax, t.sweeps(k)
+	if t.scheme.RecordBytes == 0 {
+		records = t.card.CounterCount()
+	}
+	if o.oneAddress {
+		records = 1
+	}
+	var slots float64
+	var offered, lost, own int
 	for ; offered < o.jobs && lost < o.enough && (offered%4096 != 0 || t.ctx.Err() == nil); offered++ {
 		gap := rng.ExpFloat64() * scale
 		if gap > idle { // to the next job, one long gap is like another
@@ -55,7 +70,7 @@ func (t *timing) probe(k int, demands []demand, selected float64, o probeOptions
 		}
 		now := hwmodel.Time(slots * slot)
 		if sweeps && offered%64 == 0 {
-			s.Sweep(now, 1024, 0)
+			s.Sweep(now, cmp.Or(o.sweepRecords, 256), 0)
 		}
 		if !s.Room(now) {
 			lost++
@@ -68,13 +83,14 @@ func (t *timing) probe(k int, demands []demand, selected float64, o probeOptions
 				break
 			}
 		}
-		if !o.oneAddress {
-			address = rng.Uint64()
-		}
-		job.Address = address
+		// A small table's records lie unevenly over the banks, so they are dealt afresh now and then.
+		job.Address = mixer.Mix(uint64(offered)>>14<<32 | uint64(rng.IntN(records)))
 		s.Serve(now, job)
+		if own += job.Reads + job.Writes; o.sweepRecords > 0 && s.Accesses > int64(own+o.sweepRecords) {
+			break
+		}
 	}
-	return float64(lost) / float64(max(offered, 1)) * rate / selected
+	return probed{float64(lost) / float64(max(offered, 1)) * rate / selected, float64(s.Accesses-int64(own)) / slots}
 }
 
 // searchSafe returns a safe value of a rate, up to its present one, or 0 if there
@@ -87,7 +103,7 @@ func (t *timing) searchSafe(k int, p schemes.Params, rate schemes.Param, share, 
 		at := p.With(rate, hwmodel.Probability(r))
 		demands, selected := t.demands(k, at, share)
 		enough := int(allowance*float64(jobs)/ruleOfThree/2) + 1
-		loss := t.probe(k, demands, selected, probeOptions{jobs: jobs, enough: enough})
+		loss := t.probe(k, demands, selected, probeOptions{jobs: jobs, enough: enough}).loss
 		if loss*float64(jobs) >= float64(enough) || loss > allowance || enough == 1 && loss > 0 {
 			return false
 		}

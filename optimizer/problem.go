@@ -43,8 +43,8 @@ type Problem struct {
 	MemoryBytes hwmodel.Bytes
 	// Trials is the number of consecutive seeds that Evaluate runs.
 	Trials int
-	// Analytic forbids running the traffic. The safe rate of a scheme that
-	// selects by hash then goes unconfirmed.
+	// Analytic forbids running the traffic. The safe rates of a scheme that
+	// selects by hash, or of a banked memory, then go unconfirmed on it.
 	Analytic bool
 }
 

@@ -81,6 +81,11 @@ func (z *sizer) shortage(p Problem) string {
 	case s.Scheme.Adaptive && s.Card.Adaptation == linecard.Background && s.time.headroom(params) > float64(params.Headroom)*slack:
 		return "too slow to sweep the cache"
 	}
+	if s.Scheme.ByHash && s.Traffic.Trace == nil {
+		if most, _ := s.wholeFlowRate(); point.PF > most {
+			return "too slow for bursts of whole flows"
+		}
+	}
 	if z.maxError > 0 {
 		if relative, ok := z.relativeError(s.bound(point.Params)); !ok {
 			return "its bound cannot be calculated"
@@ -88,8 +93,8 @@ func (z *sizer) shortage(p Problem) string {
 			return fmt.Sprintf("its error is %.3g%% at best", 100*relative)
 		}
 	}
-	// No calculation covers bursts of whole flows, or adaptations.
-	if !z.quick && (s.Scheme.ByHash || s.Scheme.Adaptive || !s.time.allFlat() && s.Traffic.Trace != nil) {
+	// No calculation covers bursts of whole flows, adaptations, or hot banks.
+	if !z.quick && (s.Scheme.ByHash || s.Scheme.Adaptive || !s.time.allFlat()) {
 		if ok, _ := s.holds(s.design(point)); !ok {
 			return "loses too much on the traffic"
 		}

@@ -23,7 +23,7 @@ type counting interface {
 // count sampled packets, as NetFlow does.
 func adaptiveScheme(s Scheme, holds bool, newCounting func(*adaptive) counting) *Scheme {
 	s.Params = append(s.Params, PStart, Mu, Headroom)
-	s.Adaptive, s.FilledBy, s.admits = true, PStart, admitsByPacket(PStart)
+	s.Adaptive, s.EvenCost, s.FilledBy, s.admits = true, !holds, PStart, admitsByPacket(PStart)
 	s.RecordBytes = recordBytes
 	if s.Steps {
 		s.RecordBytes, s.RecordsIn = stepRecord, Counters

@@ -103,6 +103,7 @@ func TestConformance(t *testing.T) {
 			for w := range port.works {
 				assert.True(t, within(w, s.Paths[0]), "%+v is above the declared worst cost", w)
 			}
+			assert.Equal(t, s.EvenCost, len(port.works) == 1)
 			if s.RecordBytes > 0 {
 				assert.LessOrEqual(t, first.Status().Peak, env.Records)
 			}

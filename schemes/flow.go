@@ -13,6 +13,7 @@ func flowSampling() *Scheme {
 		Summary:     "flow sampling: every packet of the flows that a hash selects at pf",
 		Params:      []Param{PF},
 		Paths:       []Path{{Name: "packets of many flows", Gate: PF, Sampled: Work{Table: update}}},
+		EvenCost:    true,
 		ByHash:      true,
 		RecordBytes: recordBytes,
 		FilledBy:    PF,

@@ -31,6 +31,7 @@ func packetSampled(sees workloads.Class, seq func(Params) SeqMode) *Scheme {
 	return &Scheme{
 		Sees:      sees,
 		Paths:     []Path{{Name: "packets", Gate: PP, Sampled: Work{Table: update}}},
+		EvenCost:  true,
 		FilledBy:  PP,
 		admits:    admitsByPacket(PP),
 		processed: rateOf(PP),

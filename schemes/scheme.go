@@ -58,6 +58,9 @@ type Scheme struct {
 	// ByHash marks a scheme that selects whole flows by their hash, so that one
 	// selected flow can bring it every packet.
 	ByHash bool
+	// EvenCost marks a scheme whose selected packets all cost the same, so that any
+	// traffic of smallest packets is its worst case.
+	EvenCost bool
 	// Relief names a relative that does not process every packet.
 	Relief string
 

@@ -14,13 +14,14 @@ func sketchGaps(Params) Gaps {
 // counterSketch is Sk: every packet increments the counter that its flow hashes to.
 func counterSketch() *Scheme {
 	return &Scheme{
-		Name:    "sk",
-		Summary: "counter sketch: every packet increments a hashed counter",
-		Paths:   []Path{{Name: "packets", Always: Work{Counters: update}}},
-		Relief:  "fss",
-		Sketch:  true,
-		model:   func(_ Params, alpha float64) fisher.Model { return fisher.Sketch{Load: alpha, Classes: 1} },
-		gaps:    sketchGaps,
+		Name:     "sk",
+		Summary:  "counter sketch: every packet increments a hashed counter",
+		Paths:    []Path{{Name: "packets", Always: Work{Counters: update}}},
+		EvenCost: true,
+		Relief:   "fss",
+		Sketch:   true,
+		model:    func(_ Params, alpha float64) fisher.Model { return fisher.Sketch{Load: alpha, Classes: 1} },
+		gaps:     sketchGaps,
 		start: func(env Env) Executor {
 			env.PF = 1
 			return startSketch(env)
@@ -36,6 +37,7 @@ func flowSampledSketch() *Scheme {
 		Summary:   "flow-sampled sketch: sk on the flows that a hash selects at pf",
 		Params:    []Param{PF},
 		Paths:     []Path{{Name: "packets of many flows", Gate: PF, Sampled: Work{Counters: update}}},
+		EvenCost:  true,
 		ByHash:    true,
 		Sketch:    true,
 		processed: rateOf(PF),

@@ -117,7 +117,7 @@ func accuracy(o *record.Outcome) Block {
 		b.addf("Cramér-Rao bound on %s: %s", theta, bound.Missing)
 	}
 	if o.Verdict != nil && o.Verdict.Run.Accuracy != nil {
-		estimates(&b, o.Verdict.Run.Accuracy, o.Verdict.Trials, theta)
+		estimates(&b, o.Verdict.Run.Accuracy, o.Verdict.Trials, theta, o.Export.Rate > 0)
 	}
 	if cut := o.Traffic.Sizes.Cut; cut > 0 && !o.Traffic.Steady() {
 		b.addf("%s of the flows have more than %s packets, and are cut from the distribution", Percent(cut), Num(o.MaxSize))
@@ -125,11 +125,14 @@ func accuracy(o *record.Outcome) Block {
 	return b
 }
 
-func estimates(b *Block, a *linecard.Accuracy, t optimizer.Trials, theta string) {
+func estimates(b *Block, a *linecard.Accuracy, t optimizer.Trials, theta string, exports bool) {
 	if t.L2Error.Count == 0 {
 		b.addf("no size distribution: %s", a.Gaps.Sizes)
 	} else {
 		b.addf("%s estimated %s, true %s; ℓ2 error %s", theta, withMargin(t.TargetShare, Num), Num(t.TargetTrue.Value), withMargin(t.L2Error, Num))
+	}
+	if exports && t.L2Error.Count > 0 {
+		b.Lines[len(b.Lines)-1] += ", before export"
 	}
 	if a.Invisible > 0 {
 		b.addf("measured on the %s flows that it can see; %s are not TCP or have no SYN", Num(a.Flows), Num(a.Invisible))

@@ -25,7 +25,7 @@ func ExampleFeasible() {
 	card.DRAM = memory.Flat(100 * hwmodel.Nanosecond)
 	linecardtest.Feasible(t, card, "ds", schemes.Params{PF: 0.04, PP: 0.025})
 	linecardtest.Feasible(t, card, "sh", schemes.Params{})
-	// Output: sh on oc768 is infeasible: time: packets of held flows at line rate load the 100ns DRAM to 25 times what it sustains; needs memory of 4 ns or less, or hybrid-sh with pbase ≤ 0.04
+	// Output: sh on oc768 is infeasible: time: packets of held flows at line rate load the 100ns DRAM to 25 times what it sustains; needs memory of 4 ns or less, or hybrid-sh with pbase ≤ 0.04 (safe at 0.02686)
 }
 
 type recorder struct {
