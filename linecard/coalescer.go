@@ -3,7 +3,7 @@ package linecard
 import (
 	"slices"
 
-	"github.com/lcsim/lcsim/schemes"
+	"github.com/lcsim/lcsim/internal/cost"
 )
 
 // A coalescer is a small write-back cache with least-recently-used replacement.
@@ -24,7 +24,7 @@ func (c *coalescer) find(address uint64) int {
 }
 
 // missed returns the accesses that the cache does not absorb.
-func (c *coalescer) missed(address uint64, a schemes.Accesses) schemes.Accesses {
+func (c *coalescer) missed(address uint64, a cost.Accesses) cost.Accesses {
 	if i := c.find(address); i >= 0 {
 		if a.Reads = 0; c.lines[i].dirty {
 			a.Writes = 0
@@ -34,8 +34,8 @@ func (c *coalescer) missed(address uint64, a schemes.Accesses) schemes.Accesses 
 }
 
 // use makes an address the most recent, bringing it in if need be.
-func (c *coalescer) use(address uint64, a schemes.Accesses) {
-	if a == (schemes.Accesses{}) {
+func (c *coalescer) use(address uint64, a cost.Accesses) {
+	if a == (cost.Accesses{}) {
 		return
 	}
 	line, i := cacheLine{address, a.Writes > 0}, c.find(address)

@@ -2,6 +2,7 @@ package linecard
 
 import (
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/station"
 	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/schemes"
@@ -19,7 +20,6 @@ type port struct {
 	narrow   *narrowCounters  // nil unless the state is hybrid
 	waveform *recorder        // nil unless one is recorded
 	sweeps   sweeps
-	emit     func(schemes.Record)
 
 	// While a flat memory that is idle finishes any job within a slot, no job
 	// waits, and it is enough to count them by their accesses.
@@ -52,15 +52,11 @@ func newPort(d Design, waveform *Waveform) *port {
 		p.only = p.stations[0]
 	}
 	costliest, spec := d.Scheme.Paths[0], p.memories[0].Part.Spec()
-	longest := hwmodel.Time(accesses(costliest.Always)+accesses(costliest.Sampled)) * (spec.Access + c.Overhead)
+	longest := hwmodel.Time(costliest.Always.Plus(costliest.Sampled).Total()) * (spec.Access + c.Overhead)
 	if p.only != nil && spec.Kind == memory.KindFlat && c.BucketSize == 0 && longest <= c.Link.Slot() {
 		p.access = spec.Access + c.Overhead
 	}
 	return p
-}
-
-func accesses(w schemes.Work) uint8 {
-	return w.Table.Reads + w.Table.Writes + w.Counters.Reads + w.Counters.Writes
 }
 
 // addressed reports whether it matters where a job's record lives.
@@ -75,9 +71,9 @@ func (p *port) begin(b workloads.Batch) {
 	}
 }
 
-func (p *port) Admit(i int, address uint64, w schemes.Work) bool {
+func (p *port) Admit(i int, address uint64, w cost.Work) bool {
 	if p.selected++; p.unhurried {
-		p.lastCount = accesses(w) % uint8(len(p.counted))
+		p.lastCount = w.Total() % uint8(len(p.counted))
 		p.counted[p.lastCount]++
 		return true
 	}
@@ -111,9 +107,9 @@ func (p *port) Shed(i int) int {
 
 func (p *port) Unhurried() bool { return p.unhurried }
 
-func (p *port) Charge(jobs int, w schemes.Work) {
+func (p *port) Charge(jobs int, w cost.Work) {
 	p.selected += int64(jobs)
-	p.counted[accesses(w)] += int64(jobs)
+	p.counted[w.Total()] += int64(jobs)
 }
 
 func (p *port) lose(t hwmodel.Time) bool {
@@ -125,16 +121,16 @@ func (p *port) lose(t hwmodel.Time) bool {
 }
 
 // admitToAll takes a packet if every memory that it needs has room.
-func (p *port) admitToAll(t hwmodel.Time, address uint64, w schemes.Work) bool {
+func (p *port) admitToAll(t hwmodel.Time, address uint64, w cost.Work) bool {
 	writes := w.Table.Writes+w.Counters.Writes > 0
 	missed := w
 	if p.caches != nil {
-		missed = schemes.Work{Table: p.caches[schemes.Table].missed(address, w.Table), Counters: p.caches[schemes.Counters].missed(address, w.Counters)}
+		missed = cost.Work{Table: p.caches[cost.Table].missed(address, w.Table), Counters: p.caches[cost.Counters].missed(address, w.Counters)}
 	}
 	var jobs [2]memory.Job
 	for k, m := range p.memories {
-		job, chance := m.Job(missed)
-		carry := m.carry > 0
+		job, chance := m.Role.Job(missed)
+		carry := m.Role.Carry > 0
 		if carry && !(writes && p.narrow.carries(address)) || !carry && chance == 0 {
 			continue
 		}
@@ -149,7 +145,7 @@ func (p *port) admitToAll(t hwmodel.Time, address uint64, w schemes.Work) bool {
 	finish := t
 	for k, s := range p.stations {
 		if job := jobs[k]; job.Reads+job.Writes > 0 {
-			if done := s.Serve(t, job); p.memories[k].carry == 0 { // nothing waits for a carry
+			if done := s.Serve(t, job); p.memories[k].Role.Carry == 0 { // nothing waits for a carry
 				finish = max(finish, done)
 			}
 		}
@@ -158,32 +154,30 @@ func (p *port) admitToAll(t hwmodel.Time, address uint64, w schemes.Work) bool {
 	if p.narrow != nil && writes {
 		p.narrow.increment(address)
 	}
-	if missed == (schemes.Work{}) {
+	if missed == (cost.Work{}) {
 		p.coalesced++
 	}
 	if p.caches != nil {
-		p.caches[schemes.Table].use(address, w.Table)
-		p.caches[schemes.Counters].use(address, w.Counters)
+		p.caches[cost.Table].use(address, w.Table)
+		p.caches[cost.Counters].use(address, w.Counters)
 	}
 	return true
 }
 
-func (p *port) Adapt(i int, all schemes.Sweep) {
+func (p *port) Adapt(i int, all cost.Sweep) {
 	if t := p.batch.Arrival(i); p.unhurried { // the sweep must wait for this packet's own job
 		p.unhurried = false
 		p.counted[p.lastCount]--
 		p.latencies.add(p.only.Serve(t, memory.Job{Reads: int(p.lastCount)}) - t)
 	}
-	own := make([]schemes.Sweep, len(p.memories))
+	own := make([]cost.Sweep, len(p.memories))
 	for k, m := range p.memories {
-		own[k] = m.Sweep(p.scheme, all)
+		own[k] = m.Role.Sweep(p.scheme.RecordsIn, all)
 	}
 	p.sweeps.start(p.batch.Arrival(i), own, all.Evicted)
 }
 
 func (p *port) Unswept(i int) int { return p.sweeps.unswept(p.batch.Arrival(i)) }
-
-func (p *port) Emit(r schemes.Record) { p.emit(r) }
 
 // report ends the run, and fills in what the card counted.
 func (p *port) report(r *Result) {

@@ -74,17 +74,17 @@ func Run(ctx context.Context, d Design, o Options) (*Result, error) {
 
 func newEngine(d Design, o Options) (e *engine, err error) {
 	e = &engine{Design: d, Options: o, port: newPort(d, o.Waveform)}
-	e.port.emit = func(schemes.Record) {}
+	emit := func(schemes.Record) {}
 	if !o.TimingOnly && !d.Traffic.Steady() {
 		e.ledger = newLedger(d)
 		if e.exporter, err = newExporter(d, e.ledger.add); err != nil {
 			return nil, err
 		}
-		e.exporter.out, e.port.emit = o.Records, e.exporter.offer
+		e.exporter.out, emit = o.Records, e.exporter.offer
 	}
 	c := d.Card
 	e.executor, err = d.Scheme.Start(schemes.Env{
-		Params: d.Params, Port: e.port, Seed: d.Seed,
+		Params: d.Params, Port: e.port, Emit: emit, Seed: d.Seed,
 		Records: c.Tmax, Counters: c.CounterCount(), CounterBits: c.CounterBits,
 		Buckets: c.buckets(), BucketSize: c.BucketSize, IdleTimeout: d.IdleTimeout,
 		Addressed: e.port.addressed(),

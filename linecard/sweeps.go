@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/station"
-	"github.com/lcsim/lcsim/schemes"
 )
 
 // sweeps charges a card's memories for rate adaptations.
@@ -45,7 +45,7 @@ func (w *sweeps) underWay(t hwmodel.Time) bool {
 	return left > 0 || t < done
 }
 
-func (w *sweeps) start(t hwmodel.Time, work []schemes.Sweep, evicted int) {
+func (w *sweeps) start(t hwmodel.Time, work []cost.Sweep, evicted int) {
 	left, done := w.progress(t)
 	if left == 0 && done <= t {
 		w.spent, w.since = w.spent+max(done-w.since, 0), t

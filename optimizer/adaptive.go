@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/station"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/memory"
@@ -32,18 +33,18 @@ func (t *timing) admissions(p schemes.Params) float64 {
 	} else if path.Gate != schemes.PStart {
 		processed = float64(p.Rate(path.Gate))
 	}
-	update := both(path.Always, path.Sampled)
+	update := path.Always.Plus(path.Sampled)
 	lookup := update
 	lookup.Table.Writes, lookup.Counters.Writes = 0, 0
 
-	perRecord := schemes.Sweep{Records: 1}
+	perRecord := cost.Sweep{Records: 1}
 	if t.scheme.Steps {
 		perRecord.StepCounts = 1
 	}
 	var slowest float64
 	for k, m := range t.memories {
-		work := m.Sweep(t.scheme, perRecord)
-		if work == (schemes.Sweep{}) {
+		work := m.Role.Sweep(t.scheme.RecordsIn, perRecord)
+		if work == (cost.Sweep{}) {
 			continue
 		}
 		flood := t.ask(t.ask(nil, k, opens, update), k, processed-opens, lookup)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/schemes"
@@ -66,8 +67,8 @@ func (t *timing) demands(k int, p schemes.Params, share float64) (demands []dema
 	paths := t.scheme.Paths
 	for i, path := range []schemes.Path{paths[0], paths[len(paths)-1]} {
 		weight, gate := [...]float64{1 - share, share}[i], float64(p.Rate(path.Gate))
-		demands = t.ask(demands, k, weight*gate, both(path.Always, path.Sampled))
-		if path.Always != (schemes.Work{}) {
+		demands = t.ask(demands, k, weight*gate, path.Always.Plus(path.Sampled))
+		if path.Always != (cost.Work{}) {
 			demands, gate = t.ask(demands, k, weight*(1-gate), path.Always), 1
 		}
 		selected += weight * gate
@@ -75,25 +76,18 @@ func (t *timing) demands(k int, p schemes.Params, share float64) (demands []dema
 	return demands, selected
 }
 
-func both(a, b schemes.Work) schemes.Work {
-	sum := func(a, b schemes.Accesses) schemes.Accesses {
-		return schemes.Accesses{Reads: a.Reads + b.Reads, Writes: a.Writes + b.Writes}
-	}
-	return schemes.Work{Table: sum(a.Table, b.Table), Counters: sum(a.Counters, b.Counters)}
-}
-
 // ask appends memory k's part of some work, with the probes that collisions add.
-func (t *timing) ask(demands []demand, k int, rate float64, work schemes.Work) []demand {
+func (t *timing) ask(demands []demand, k int, rate float64, work cost.Work) []demand {
 	m := t.memories[k]
-	job, chance := m.Job(work)
+	job, chance := m.Role.Job(work)
 	if rate*chance <= 0 {
 		return demands
 	}
 	keyed := work.Table
-	if t.scheme.RecordsIn == schemes.Counters {
+	if t.scheme.RecordsIn == cost.Counters {
 		keyed = work.Counters
 	}
-	if keyed == (schemes.Accesses{}) || !m.Holds(t.scheme.RecordsIn) || chance < 1 {
+	if keyed == (cost.Accesses{}) || !m.Role.Holds(t.scheme.RecordsIn) || chance < 1 {
 		return append(demands, demand{rate * chance, job})
 	}
 	for extra, p := range t.probes {

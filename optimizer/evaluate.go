@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
@@ -65,7 +66,7 @@ func (s *solver) judge(v *Verdict) (reasons Faults) {
 	}
 	for k, m := range v.Memories {
 		size := m.Bytes
-		if m.Holds(schemes.Table) {
+		if m.Role.Holds(cost.Table) {
 			size += v.Run.Table.StepBytes
 		}
 		if capacity := s.time.memories[k].Part.Spec().Capacity; capacity > 0 && size > capacity {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/queue"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/schemes"
@@ -30,8 +31,8 @@ func (t *timing) key(k int, p schemes.Params, share float64) lossKey {
 
 // sweeps reports whether memory k does background work, which can hold a job up.
 func (t *timing) sweeps(k int) bool {
-	work := t.memories[k].Sweep(t.scheme, schemes.Sweep{Records: 1, StepCounts: 1})
-	return t.scheme.Adaptive && t.card.Adaptation == linecard.Background && work != (schemes.Sweep{})
+	work := t.memories[k].Role.Sweep(t.scheme.RecordsIn, cost.Sweep{Records: 1, StepCounts: 1})
+	return t.scheme.Adaptive && t.card.Adaptation == linecard.Background && work != (cost.Sweep{})
 }
 
 // loss is the share of the selected packets that memory k's FIFO loses, with the
@@ -176,7 +177,7 @@ func (t *timing) pureLoss(p schemes.Params, i int) (sum float64) {
 // singleFlowLoss is the loss when every packet belongs to one tracked flow.
 func (t *timing) singleFlowLoss(p schemes.Params) (sum float64) {
 	for k, m := range t.memories {
-		cached := t.card.Coalesce > 0 && (m.Holds(schemes.Table) || m.Holds(schemes.Counters)) && (k == 0 || t.card.State != linecard.Hybrid)
+		cached := t.card.Coalesce > 0 && (m.Role.Holds(cost.Table) || m.Role.Holds(cost.Counters)) && (k == 0 || t.card.State != linecard.Hybrid)
 		switch {
 		case cached:
 		case t.flat(k):

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/queue"
 	"github.com/lcsim/lcsim/internal/testkit"
 	"github.com/lcsim/lcsim/linecard"
@@ -109,7 +110,7 @@ func TestEverySchemeGetsOrderedRates(t *testing.T) {
 		p := withSizes(problem("oc192", 60*ns, s.Name), "tg:20:50", 50_000)
 		p.Card.Tmax = 5000
 		plan := optimize(t, p)
-		assert.Equal(t, s.Paths[0].Always == schemes.Work{}, plan.HasSafe, s.Name)
+		assert.Equal(t, s.Paths[0].Always == cost.Work{}, plan.HasSafe, s.Name)
 		assert.Equal(t, plan.HasSafe, plan.WithinBudget(), s.Name)
 		for _, name := range rates {
 			if s.Uses(name) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/workloads"
 )
 
@@ -26,9 +27,9 @@ func adaptiveScheme(s Scheme, holds bool, newCounting func(*adaptive) counting) 
 	s.Adaptive, s.EvenCost, s.FilledBy, s.admits = true, !holds, PStart, admitsByPacket(PStart)
 	s.RecordBytes = recordBytes
 	if s.Steps {
-		s.RecordBytes, s.RecordsIn = stepRecord, Counters
+		s.RecordBytes, s.RecordsIn = stepRecord, cost.Counters
 	}
-	s.Paths = []Path{{Name: "packets", Gate: PStart, Sampled: s.RecordsIn.work(update)}}
+	s.Paths = []Path{{Name: "packets", Gate: PStart, Sampled: s.RecordsIn.Work(update)}}
 	if holds {
 		s.Paths = holdPaths(s.RecordsIn, s.Uses(PBase))
 	}
@@ -128,7 +129,7 @@ func (e *adaptive) adapt(i int) {
 			e.remove(slot(s))
 		}
 	}
-	e.Port.Adapt(i, Sweep{Records: cached, StepCounts: e.stepWrites, Evicted: cached - e.status.Occupied})
+	e.Port.Adapt(i, cost.Sweep{Records: cached, StepCounts: e.stepWrites, Evicted: cached - e.status.Occupied})
 }
 
 func (e *adaptive) Flush(at hwmodel.Time) {

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/internal/testkit"
 	"github.com/lcsim/lcsim/workloads"
@@ -21,19 +22,19 @@ import (
 // ample is a card with endless time. With refuse, it loses every packet instead.
 type ample struct {
 	refuse, unhurried bool
-	works             map[Work]int
+	works             map[cost.Work]int
 	total             Record
 	packets           float64
 	adaptations       int
 }
 
-func (a *ample) Admit(_ int, _ uint64, w Work) bool { a.works[w]++; return !a.refuse }
-func (a *ample) Unhurried() bool                    { return a.unhurried }
-func (a *ample) Charge(jobs int, w Work)            { a.works[w] += jobs }
-func (a *ample) Shed(i int) int                     { return i }
-func (a *ample) Adapt(int, Sweep)                   { a.adaptations++ }
-func (a *ample) Unswept(int) int                    { return 0 }
-func (a *ample) Emit(r Record) {
+func (a *ample) Admit(_ int, _ uint64, w cost.Work) bool { a.works[w]++; return !a.refuse }
+func (a *ample) Unhurried() bool                         { return a.unhurried }
+func (a *ample) Charge(jobs int, w cost.Work)            { a.works[w] += jobs }
+func (a *ample) Shed(i int) int                          { return i }
+func (a *ample) Adapt(int, cost.Sweep)                   { a.adaptations++ }
+func (a *ample) Unswept(int) int                         { return 0 }
+func (a *ample) emit(r Record) {
 	a.total.Packets, a.total.Bytes, a.total.Flows = a.total.Packets+r.Packets, a.total.Bytes+r.Bytes, a.total.Flows+r.Flows
 	a.total.Tight += r.Tight
 }
@@ -56,8 +57,8 @@ func usual(s *Scheme) (p Params) {
 
 func execute(t *testing.T, s *Scheme, traffic workloads.Traffic, env Env, refuse bool) (Executor, *ample) {
 	t.Helper()
-	port := &ample{refuse: refuse, unhurried: !refuse && env.Seed%2 == 0, works: map[Work]int{}}
-	env.Params, env.Port, env.CounterBits = usual(s), port, 32
+	port := &ample{refuse: refuse, unhurried: !refuse && env.Seed%2 == 0, works: map[cost.Work]int{}}
+	env.Params, env.Port, env.Emit, env.CounterBits = usual(s), port, port.emit, 32
 	e, err := s.Start(env)
 	require.NoError(t, err)
 	stream, err := traffic.Open(testkit.Must(hwmodel.ParseLink("oc768")), env.Records, env.Seed)
@@ -80,8 +81,8 @@ func mixOf(spec string, flows int64) workloads.Traffic {
 	return workloads.Traffic{Pattern: workloads.Mix, Flows: flows, Sizes: testkit.Must(workloads.ParseSizes(spec, 0))}
 }
 
-func within(w Work, p Path) bool {
-	fits := func(a, always, sampled Accesses) bool {
+func within(w cost.Work, p Path) bool {
+	fits := func(a, always, sampled cost.Accesses) bool {
 		return a.Reads <= always.Reads+sampled.Reads && a.Writes <= always.Writes+sampled.Writes
 	}
 	return fits(w.Table, p.Always.Table, p.Sampled.Table) && fits(w.Counters, p.Always.Counters, p.Sampled.Counters)
@@ -119,12 +120,7 @@ func TestConformance(t *testing.T) {
 			if path.Gate != "" && !s.ByHash {
 				share = float64(usual(s).Rate(path.Gate))
 			}
-			costliest := Work{Table: path.Always.Table, Counters: path.Always.Counters}
-			if path.Sampled.Table != (Accesses{}) {
-				costliest.Table = path.Sampled.Table
-			} else if path.Gate != "" {
-				costliest.Counters = path.Sampled.Counters
-			}
+			costliest := path.Always.Plus(path.Sampled)
 			assert.InDelta(t, share*50_000, port.works[costliest], 4*math.Sqrt(50_000*share*(1-share)), "worst traffic takes the costliest path")
 
 			checkUnbiased(t, s, traffic, env)

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/invert"
 	"github.com/lcsim/lcsim/internal/mixer"
 )
@@ -83,7 +84,7 @@ func (s *Scheme) StateBytes(p Params, records, counters, counterBits int) (table
 		counter = hwmodel.Bytes((counters*(counterBits+ownerBits) + 7) / 8)
 	}
 	size := s.RecordBytes * hwmodel.Bytes(records)
-	if s.RecordsIn == Counters {
+	if s.RecordsIn == cost.Counters {
 		return 0, counter + size
 	}
 	return size, counter

@@ -2,6 +2,7 @@ package schemes
 
 import (
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/internal/invert"
 	"github.com/lcsim/lcsim/workloads"
@@ -41,8 +42,8 @@ func synGated(synRate Param, asDS func(Params) Params) *Scheme {
 	return &Scheme{
 		Sees: workloads.SYNFlows,
 		Paths: []Path{
-			{Name: "non-SYN packets of tracked flows", Gate: PP, Sampled: Work{Table: update}},
-			{Name: "SYN packets", Gate: synRate, Sampled: Work{Table: insert}},
+			{Name: "non-SYN packets of tracked flows", Gate: PP, Sampled: cost.Work{Table: update}},
+			{Name: "SYN packets", Gate: synRate, Sampled: cost.Work{Table: insert}},
 		},
 		RecordBytes: seqRecordBytes,
 		FilledBy:    synRate,
@@ -65,7 +66,7 @@ func synGated(synRate Param, asDS func(Params) Params) *Scheme {
 		start: func(env Env) Executor {
 			env.Params = asDS(env.Params)
 			e := &dual{spans: newSpans(env.Seq, env.PP), top: max(env.PF, env.PP)}
-			e.table = newTable(env, Table, e.weights)
+			e.table = newTable(env, cost.Table, e.weights)
 			e.sampler = newSampler(e.rng, e.top)
 			return e
 		},

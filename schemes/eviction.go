@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -18,7 +19,7 @@ func evictionSketch() *Scheme {
 		Name:    "esk",
 		Summary: "eviction sketch: a counter belongs to the best of L classes that reaches it",
 		Params:  []Param{Classes},
-		Paths:   []Path{{Name: "packets of owning flows", Always: Work{Counters: update}}},
+		Paths:   []Path{{Name: "packets of owning flows", Always: cost.Work{Counters: update}}},
 		Relief:  "ofss",
 		Sketch:  true,
 		model: func(p Params, alpha float64) fisher.Model {
@@ -33,7 +34,7 @@ func evictionSketch() *Scheme {
 
 type eviction struct {
 	counters
-	port    Port
+	port    cost.Port
 	classes int
 	owners  []uint32 // the higher the class, the better; all start at the worst, 0
 	hashes  []uint64
@@ -53,8 +54,8 @@ func (e *eviction) Process(b *workloads.Batch) {
 	if !e.port.Unhurried() {
 		for i := e.port.Shed(0); i < len(hashes); i = e.port.Shed(i + 1) {
 			index, class := place(hashes[i], len(values)), uint32(hashes[i]>>32*classes>>32)
-			work := Accesses{Reads: 1, Writes: uint8(owns(class, owners[index]))}
-			if e.port.Admit(i, e.address(index), Work{Counters: work}) {
+			work := cost.Accesses{Reads: 1, Writes: uint8(owns(class, owners[index]))}
+			if e.port.Admit(i, e.address(index), cost.Work{Counters: work}) {
 				contest(&values[index], &owners[index], class, largest)
 			}
 		}
@@ -65,8 +66,8 @@ func (e *eviction) Process(b *workloads.Batch) {
 		index := place(hash, len(values))
 		writes += int(contest(&values[index], &owners[index], uint32(hash>>32*classes>>32), largest))
 	}
-	e.port.Charge(writes, Work{Counters: update})
-	e.port.Charge(len(hashes)-writes, Work{Counters: lookup})
+	e.port.Charge(writes, cost.Work{Counters: update})
+	e.port.Charge(len(hashes)-writes, cost.Work{Counters: lookup})
 }
 
 // owns is 1 if class is at least as good as owner, else 0. That is a coin toss,

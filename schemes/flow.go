@@ -1,6 +1,7 @@
 package schemes
 
 import (
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/internal/invert"
 	"github.com/lcsim/lcsim/workloads"
@@ -12,7 +13,7 @@ func flowSampling() *Scheme {
 		Name:        "fs",
 		Summary:     "flow sampling: every packet of the flows that a hash selects at pf",
 		Params:      []Param{PF},
-		Paths:       []Path{{Name: "packets of many flows", Gate: PF, Sampled: Work{Table: update}}},
+		Paths:       []Path{{Name: "packets of many flows", Gate: PF, Sampled: cost.Work{Table: update}}},
 		EvenCost:    true,
 		ByHash:      true,
 		RecordBytes: recordBytes,
@@ -22,7 +23,7 @@ func flowSampling() *Scheme {
 		model:       wholeFlowModel,
 		start: func(env Env) Executor {
 			e := &wholeFlows{selector: newSelector(env.PF)}
-			e.table = newTable(env, Table, e.weights)
+			e.table = newTable(env, cost.Table, e.weights)
 			return e
 		},
 	}

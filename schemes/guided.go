@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/internal/invert"
 	"github.com/lcsim/lcsim/workloads"
@@ -18,7 +19,7 @@ func guidedSampling() *Scheme {
 		Name:        "sgs",
 		Summary:     "sketch-guided sampling: samples less as a sketch shows the flow growing",
 		Params:      []Param{PP, Beta},
-		Paths:       []Path{{Name: "first packets of flows", Always: Work{Counters: update}, Gate: PP, Sampled: Work{Table: update}}},
+		Paths:       []Path{{Name: "first packets of flows", Always: cost.Work{Counters: update}, Gate: PP, Sampled: cost.Work{Table: update}}},
 		Relief:      "ps",
 		RecordBytes: recordBytes,
 		FilledBy:    PP,
@@ -43,7 +44,7 @@ func guidedSampling() *Scheme {
 		gaps:  func(Params) Gaps { return Gaps{Flows: illBehaved} },
 		start: func(env Env) Executor {
 			e := &guided{guide: newCounters(env)}
-			e.table = newTable(env, Table, e.weights)
+			e.table = newTable(env, cost.Table, e.weights)
 			for k := range e.rates {
 				e.rates[k] = guidedRate(env.Params, k+1)
 			}
@@ -77,11 +78,11 @@ func (e *guided) Process(b *workloads.Batch) {
 		} else if !b.Steady {
 			rate = guidedRate(e.Params, seen+1)
 		}
-		work, s := Work{Counters: update}, absent
+		work, s := cost.Work{Counters: update}, absent
 		sampled := e.rng.Float64() < rate
 		if sampled {
 			s = e.find(b, i)
-			work.Table = e.cost(b, i, s, update)
+			work.Table = e.probed(b, i, s, update)
 		}
 		if !e.Port.Admit(i, e.address(b, i), work) {
 			continue

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/internal/invert"
 	"github.com/lcsim/lcsim/workloads"
@@ -17,7 +18,7 @@ func sampleAndHold() *Scheme {
 		Name:        "sh",
 		Summary:     "sample and hold: a packet sampled at pp has the rest of its flow counted",
 		Params:      []Param{PP},
-		Paths:       holdPaths(Table, false),
+		Paths:       holdPaths(cost.Table, false),
 		Relief:      "hybrid-sh",
 		RecordBytes: recordBytes,
 		FilledBy:    PP,
@@ -45,7 +46,7 @@ func hybridSH() *Scheme {
 		Name:        "hybrid-sh",
 		Summary:     "sample and hold at pstart, on the packets sampled at pbase",
 		Params:      []Param{PBase, PStart},
-		Paths:       holdPaths(Table, true),
+		Paths:       holdPaths(cost.Table, true),
 		RecordBytes: recordBytes,
 		FilledBy:    PStart,
 		admits:      admitsByPacket(PStart),
@@ -54,12 +55,12 @@ func hybridSH() *Scheme {
 	}
 }
 
-func holdPaths(store Store, hybrid bool) []Path {
+func holdPaths(store cost.Store, hybrid bool) []Path {
 	const name = "packets of held flows"
 	if hybrid {
-		return []Path{{Name: name, Gate: PBase, Sampled: store.work(update)}}
+		return []Path{{Name: name, Gate: PBase, Sampled: store.Work(update)}}
 	}
-	return []Path{{Name: name, Always: store.work(update)}}
+	return []Path{{Name: name, Always: store.Work(update)}}
 }
 
 func hybridGaps(p Params) Gaps {
@@ -71,7 +72,7 @@ func hybridGaps(p Params) Gaps {
 
 func startHold(env Env) Executor {
 	e := &hold{}
-	e.table = newTable(env, Table, e.weights)
+	e.table = newTable(env, cost.Table, e.weights)
 	e.base, e.opens = newSampler(e.rng, env.PBase), newSampler(e.rng, env.PStart/env.PBase)
 	return e
 }
@@ -120,8 +121,8 @@ func (t *table) countHeld(b *workloads.Batch, picks []int32, opens *sampler, roo
 		t.count(b, int(i), t.slots[b.Flow[i]])
 	}
 	t.status.Peak = max(t.status.Peak, t.status.Occupied)
-	t.Port.Charge(n, t.store.work(update))
-	t.Port.Charge(done-n, t.store.work(lookup))
+	t.Port.Charge(n, t.store.Work(update))
+	t.Port.Charge(done-n, t.store.Work(lookup))
 	return picks[done:]
 }
 

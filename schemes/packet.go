@@ -1,6 +1,7 @@
 package schemes
 
 import (
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/internal/invert"
 	"github.com/lcsim/lcsim/workloads"
@@ -30,7 +31,7 @@ func packetSamplingSeq() *Scheme {
 func packetSampled(sees workloads.Class, seq func(Params) SeqMode) *Scheme {
 	return &Scheme{
 		Sees:      sees,
-		Paths:     []Path{{Name: "packets", Gate: PP, Sampled: Work{Table: update}}},
+		Paths:     []Path{{Name: "packets", Gate: PP, Sampled: cost.Work{Table: update}}},
 		EvenCost:  true,
 		FilledBy:  PP,
 		admits:    admitsByPacket(PP),
@@ -49,7 +50,7 @@ func packetSampled(sees workloads.Class, seq func(Params) SeqMode) *Scheme {
 		},
 		start: func(env Env) Executor {
 			e := &packets{spans: newSpans(seq(env.Params), env.PP), tcpOnly: sees == workloads.TCPFlows}
-			e.table = newTable(env, Table, e.weights)
+			e.table = newTable(env, cost.Table, e.weights)
 			e.sampler = newSampler(e.rng, env.PP)
 			return e
 		},

@@ -5,44 +5,23 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/workloads"
 )
 
-// A Store is a kind of state, which the card places in one of its memories.
-type Store int
-
-// The stores.
-const (
-	Table    Store = iota // flow records and step counts: in DRAM if the card has both memories
-	Counters              // counter arrays and active step counters: in SRAM if it has both
-)
-
-// Accesses counts the reads and writes of one job in one store.
-type Accesses struct{ Reads, Writes uint8 }
-
-// Work is what one packet asks of each store.
-type Work struct{ Table, Counters Accesses }
-
 var (
-	insert = Accesses{Writes: 1}
-	lookup = Accesses{Reads: 1}
-	update = Accesses{Reads: 1, Writes: 1}
+	insert = cost.Accesses{Writes: 1}
+	lookup = cost.Accesses{Reads: 1}
+	update = cost.Accesses{Reads: 1, Writes: 1}
 )
-
-func (s Store) work(a Accesses) Work {
-	if s == Table {
-		return Work{Table: a}
-	}
-	return Work{Counters: a}
-}
 
 // A Path is a kind of packet that worst-case traffic can consist of.
 type Path struct {
-	Name    string // such as "SYN packets"
-	Always  Work   // done for every such packet
-	Gate    Param  // the rate at which they are selected; "" if none is
-	Sampled Work   // done besides for the selected ones
+	Name    string    // such as "SYN packets"
+	Always  cost.Work // done for every such packet
+	Gate    Param     // the rate at which they are selected; "" if none is
+	Sampled cost.Work // done besides for the selected ones
 }
 
 // A Scheme is one way of measuring flows.
@@ -67,7 +46,7 @@ type Scheme struct {
 	// RecordBytes is the size of a flow record, or 0 if the scheme keeps none.
 	RecordBytes hwmodel.Bytes
 	// RecordsIn is where the records live.
-	RecordsIn Store
+	RecordsIn cost.Store
 	// FilledBy is the rate that decides how many flows get a record.
 	FilledBy Param
 	// Sketch marks a scheme that keeps an array of hashed counters.

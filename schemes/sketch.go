@@ -2,6 +2,7 @@ package schemes
 
 import (
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/fisher"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -16,7 +17,7 @@ func counterSketch() *Scheme {
 	return &Scheme{
 		Name:     "sk",
 		Summary:  "counter sketch: every packet increments a hashed counter",
-		Paths:    []Path{{Name: "packets", Always: Work{Counters: update}}},
+		Paths:    []Path{{Name: "packets", Always: cost.Work{Counters: update}}},
 		EvenCost: true,
 		Relief:   "fss",
 		Sketch:   true,
@@ -36,7 +37,7 @@ func flowSampledSketch() *Scheme {
 		Name:      "fss",
 		Summary:   "flow-sampled sketch: sk on the flows that a hash selects at pf",
 		Params:    []Param{PF},
-		Paths:     []Path{{Name: "packets of many flows", Gate: PF, Sampled: Work{Counters: update}}},
+		Paths:     []Path{{Name: "packets of many flows", Gate: PF, Sampled: cost.Work{Counters: update}}},
 		EvenCost:  true,
 		ByHash:    true,
 		Sketch:    true,
@@ -63,7 +64,7 @@ func startSketch(env Env) Executor {
 
 type sketch struct {
 	counters
-	port     Port
+	port     cost.Port
 	pf       hwmodel.Probability
 	selector selector
 }
@@ -71,7 +72,7 @@ type sketch struct {
 func (e *sketch) Process(b *workloads.Batch) {
 	for _, i := range e.selector.picks(b) {
 		index := place(b.Flows.Hash[b.Flow[i]], len(e.values))
-		if e.port.Admit(int(i), e.address(index), Work{Counters: update}) {
+		if e.port.Admit(int(i), e.address(index), cost.Work{Counters: update}) {
 			e.increment(index)
 		}
 	}

@@ -1,6 +1,7 @@
 package schemes
 
 import (
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/invert"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -20,8 +21,8 @@ func synFin() *Scheme {
 		Params:  []Param{PF, Seq},
 		Sees:    workloads.SYNFlows,
 		Paths: []Path{
-			{Name: "FIN packets of tracked flows", Always: Work{Table: update}},
-			{Name: "SYN packets", Gate: PF, Sampled: Work{Table: insert}},
+			{Name: "FIN packets of tracked flows", Always: cost.Work{Table: update}},
+			{Name: "SYN packets", Gate: PF, Sampled: cost.Work{Table: insert}},
 		},
 		Relief:      "ds",
 		RecordBytes: seqRecordBytes,
@@ -34,7 +35,7 @@ func synFin() *Scheme {
 		gaps:        func(Params) Gaps { return Gaps{Bytes: "it sees only the first and last packet of a flow"} },
 		start: func(env Env) Executor {
 			e := &endpoints{spans: newSpans(env.Seq, 0)}
-			e.table = newTable(env, Table, e.weights)
+			e.table = newTable(env, cost.Table, e.weights)
 			e.syns = newSampler(e.rng, env.PF)
 			return e
 		},

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/cost"
 	"github.com/lcsim/lcsim/internal/mixer"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -35,7 +36,7 @@ type record struct {
 // record-keeping schemes share.
 type table struct {
 	Env
-	store Store
+	store cost.Store
 	rng   *rand.Rand
 	// weigh turns a record that is ending into its weights.
 	weigh func(s slot) Record
@@ -56,7 +57,7 @@ type table struct {
 	sizes      histogram // what the estimator works from
 }
 
-func newTable(env Env, store Store, weigh func(slot) Record) table {
+func newTable(env Env, store cost.Store, weigh func(slot) Record) table {
 	t := table{Env: env, store: store, rng: mixer.Scheme.Rand(env.Seed), weigh: weigh, records: make([]record, 1)}
 	if env.Buckets > 0 {
 		t.chains = newChains(env.Buckets, env.BucketSize)
@@ -120,8 +121,8 @@ func (t *table) expire(now hwmodel.Time) {
 	}
 }
 
-// cost adds to the accesses the probes that reaching packet i's record takes.
-func (t *table) cost(b *workloads.Batch, i int, s slot, a Accesses) Accesses {
+// probed adds to the accesses the probes that reaching packet i's record takes.
+func (t *table) probed(b *workloads.Batch, i int, s slot, a cost.Accesses) cost.Accesses {
 	if t.chains != nil {
 		a.Reads += t.chains.extraProbes(b.Flows.Hash[b.Flow[i]], s)
 	}
@@ -129,8 +130,8 @@ func (t *table) cost(b *workloads.Batch, i int, s slot, a Accesses) Accesses {
 }
 
 // admit asks the card to do packet i's accesses.
-func (t *table) admit(b *workloads.Batch, i int, s slot, a Accesses) bool {
-	return t.Port.Admit(i, t.address(b, i), t.store.work(t.cost(b, i, s, a)))
+func (t *table) admit(b *workloads.Batch, i int, s slot, a cost.Accesses) bool {
+	return t.Port.Admit(i, t.address(b, i), t.store.Work(t.probed(b, i, s, a)))
 }
 
 // address is where packet i's record lives. The hash's high half is mixed
@@ -206,7 +207,7 @@ func (t *table) end(s slot, at hwmodel.Time) {
 	if out.Counted == 0 {
 		out.Counted = int64(t.records[s].count)
 	}
-	t.Port.Emit(out)
+	t.Emit(out)
 	t.remove(s)
 }
 

@@ -90,10 +90,8 @@ func lossWithoutFIFO(access, rate float64, classes []Class) float64 {
 	return lost / (1 + lost)
 }
 
-// fraction returns access as a/d. That is exact when d is at most finest.
-// For Loss that is 128, which holds
-// for whole nanoseconds on every named link without POS framing; a FIFO deeper
-// than 64 lowers the limit, to 8 at least. Any other time is rounded up to a
+// fraction returns access as a/d. That is exact when d is at most finest, which a
+// FIFO deeper than 64 lowers, to 8 at least. Any other time is rounded up to a
 // fraction with d up to 32, which adds less than 1/32 of a slot or 0.01%.
 func fraction(access float64, depth, finest int) (a, d int64) {
 	exact := int64(min(finest, max(8, 128*64/depth)))
