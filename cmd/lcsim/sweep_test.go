@@ -198,7 +198,7 @@ func BenchmarkSweepOnTwoCores(b *testing.B) {
 		for i := range spent {
 			runtime.GOMAXPROCS(i + 1)
 			start := time.Now()
-			lcsim(b, "sweep --seed 1..16")
+			lcsim(b, "sweep --seed 1..64")
 			spent[i] += time.Since(start)
 		}
 	}

@@ -92,17 +92,21 @@ func lossWithoutFIFO(access, rate float64, classes []Class) float64 {
 
 // fraction returns access as a/d. That is exact when d is at most finest, which a
 // FIFO deeper than 64 lowers, to 8 at least. Any other time is rounded up to a
-// fraction with d up to 32, which adds less than 1/32 of a slot or 0.01%.
+// fraction with d up to 32, which adds less than 1/32 of a slot or 0.01%;
+// with a FIFO deeper than 16, which takes far longer to solve, 0.1%.
 func fraction(access float64, depth, finest int) (a, d int64) {
 	exact := int64(min(finest, max(8, 128*64/depth)))
-	best := math.Inf(1)
+	best, near := math.Inf(1), 1.0001
+	if depth > 16 {
+		near = 1.001
+	}
 	for den := int64(1); den <= exact; den++ {
 		scaled := access * float64(den)
 		up := math.Ceil(scaled * (1 - tolerance))
 		if up-scaled <= tolerance*scaled {
 			return int64(up), den
 		}
-		if den <= 32 && up/float64(den) < best && best > access*(1+1e-4) {
+		if den <= 32 && up/float64(den) < best && best > access*near {
 			best, a, d = up/float64(den), int64(up), den
 		}
 	}
