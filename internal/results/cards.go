@@ -31,9 +31,9 @@ func partFeasibility() table {
 
 // limitTable holds the loss at eq. 34's limit, and the safe rate, by FIFO depth.
 func limitTable() table {
-	t := table{file: "limit-loss.csv", stride: 2}
-	for _, fifo := range []int{1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024} {
-		t.rows = append(t.rows, fields(fmt.Sprintf("--policy limit --traffic worst --trials 8 --fifo %d", fifo), executed,
+	t := table{file: "limit-loss.csv", stride: 4}
+	for _, fifo := range []int{1, 2, 4, 8, 16, 32, 64, 128, 256} {
+		t.rows = append(t.rows, fields(fmt.Sprintf("--policy limit --traffic worst --packets 1e8 --trials 8 --fifo %d", fifo), executed,
 			"fifo", "pp_hat", "worst_case_loss", "loss", "loss_ci", "pp_safe"))
 	}
 	return t
