@@ -46,7 +46,7 @@ type Exported struct {
 // ExportResult is what the export stage did.
 type ExportResult struct {
 	Offered, Exported int64
-	Threshold         float64 // the last
+	Threshold         float64 // the last that dropped anything; 0 if none did
 	InBytes           bool    // the unit of Threshold; else packets
 	PeakLoad          float64 // the highest volume of a window, over its target
 	// StdError is the estimated relative standard error that the stage adds to
@@ -153,6 +153,9 @@ func (e *exporter) report() *ExportResult {
 		r.StdError, r.Error = math.Sqrt(s.Variance)/s.Total, s.Estimate/s.Total-1
 	}
 	for _, w := range s.Windows {
+		if s.Threshold == 0 && w.Threshold > 0 { // the final flush may have fitted whole
+			r.Threshold = w.Threshold
+		}
 		r.Windows = append(r.Windows, ExportWindow{w.Start, w.End, w.Offered, w.Exported, w.Target, w.Threshold})
 	}
 	return r

@@ -91,7 +91,7 @@ func (s *Sheet) scan() error {
 			return nil
 		case !s.isCard(row):
 			if len(s.Warnings) < 100 {
-				s.Warnings = append(s.Warnings, fmt.Sprintf("%s: row %d gives no flag, and is passed over", s.path, row.Line))
+				s.Warnings = append(s.Warnings, fmt.Sprintf("%s: row %d is a total or gives no flag, and is passed over", s.path, row.Line))
 			}
 			continue
 		}
@@ -108,8 +108,13 @@ func (s *Sheet) scan() error {
 	}
 }
 
+var totalLabel = regexp.MustCompile(`(?i)^((grand |sub-?)?totals?|sum|average):?$`)
+
 // isCard tells a card from a heading, a total or a signature.
 func (s *Sheet) isCard(row textfile.Row) bool {
+	if row.Err == nil && totalLabel.MatchString(row.Cells[0]) {
+		return false
+	}
 	for i, c := range s.columns {
 		if row.Err != nil || c.flag != nil && row.Cells[i] != "" {
 			return true
