@@ -174,7 +174,7 @@ func (p *port) Adapt(i int, all cost.Sweep) {
 	for k, m := range p.memories {
 		own[k] = m.Role.Sweep(p.scheme.RecordsIn, all)
 	}
-	p.sweeps.start(p.batch.Arrival(i), own, all.Evicted)
+	p.sweeps.start(p.batch.Arrival(i), own, all)
 }
 
 func (p *port) Unswept(i int) int { return p.sweeps.unswept(p.batch.Arrival(i)) }

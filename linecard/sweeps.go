@@ -45,14 +45,15 @@ func (w *sweeps) underWay(t hwmodel.Time) bool {
 	return left > 0 || t < done
 }
 
-func (w *sweeps) start(t hwmodel.Time, work []cost.Sweep, evicted int) {
+func (w *sweeps) start(t hwmodel.Time, work []cost.Sweep, all cost.Sweep) {
 	left, done := w.progress(t)
 	if left == 0 && done <= t {
 		w.spent, w.since = w.spent+max(done-w.since, 0), t
 	}
 	w.count++
 	for k, s := range w.stations {
-		s.Sweep(t, work[k].Records, work[k].StepCounts)
+		// A record that the sweep has yet to reach has all its waiting counts written in one burst.
+		s.Sweep(t, work[k].Records, min(work[k].StepCounts, all.Records-s.WritesLeft()))
 	}
 	if w.stall {
 		for _, s := range w.stations {
@@ -67,7 +68,7 @@ func (w *sweeps) start(t hwmodel.Time, work []cost.Sweep, evicted int) {
 			kept = append(kept, e)
 		}
 	}
-	w.evictions = append(kept, eviction{float64(evicted), 1})
+	w.evictions = append(kept, eviction{float64(all.Evicted), 1})
 }
 
 func (w *sweeps) unswept(t hwmodel.Time) int {

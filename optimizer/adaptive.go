@@ -96,8 +96,12 @@ func (t *timing) headroom(p schemes.Params) float64 {
 	if math.IsInf(over, 1) {
 		return 1
 	}
-	capacity := tmax / (1 + over)
-	margin := math.Sqrt(2*math.Log(1/t.maxLoss)*capacity*min(x, 2*over)) + 2
+	// The flows admitted while the excess grows come as binomial draws, at no less
+	// than the rate that their evictions bring. One that comes early adds, on
+	// average, half a record to the excess.
+	admitted := min(x, 2*over)
+	variance := tmax / (1 + over) * admitted * (1 - float64(p.PStart*p.Mu)*math.Exp(-admitted)) / 2
+	margin := math.Sqrt(2*math.Log(1/t.maxLoss)*variance) + 2
 	return min(1, 1-(tmax-margin)/(1+over)/tmax)
 }
 

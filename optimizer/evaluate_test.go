@@ -83,6 +83,15 @@ func TestTheVerdictDoesNotFlipWithTheSeed(t *testing.T) {
 	assert.True(t, above > 0 && without > 0 && overflowed > 0, "chance alone would have flipped each: %d %d %d", above, without, overflowed)
 }
 
+func TestHeadroomHoldsWhenAdaptationsOverlap(t *testing.T) {
+	t.Parallel()
+	p := withSizes(problem("oc768", 100*ns, "hybrid-ssh"), "tg:20:500", 200_000)
+	p.Card.Tmax, p.Trials = 2000, 100
+	v := evaluate(t, p)
+	assert.Greater(t, v.Trials.Adaptations.Value, 10.0)
+	assert.Zero(t, v.Trials.Refused.Value)
+}
+
 func TestABankedMemorySweepsInTimeUnderAFlood(t *testing.T) {
 	t.Parallel()
 	p := on(withSizes(problem("oc768", 100*ns, "hybrid-ssh"), "uniform:5", 1000), workloads.SYNFlood, 1_000_000)
@@ -225,7 +234,7 @@ func TestAdaptiveSchemesOrderAsInThePaper(t *testing.T) {
 	answers, adaptations := map[string]AnswerMeans{}, map[string]float64{}
 	for _, name := range []string{"anf", "ash", "snf", "ssh", "ssh at 0.5"} {
 		p := withSizes(problem("oc48", ns, name[:3]), "pareto:1.1", 5000)
-		p.Card.Tmax, p.Params, p.Trials = 400, schemes.Params{PStart: 1, Mu: 0.9}, 400
+		p.Card.Tmax, p.Params, p.Trials = 400, schemes.Params{PStart: 1, Mu: 0.9}, 1000
 		if len(name) > 3 {
 			p.Params.Mu = 0.5
 		}

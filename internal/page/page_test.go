@@ -28,8 +28,8 @@ func TestAllTextIsEscaped(t *testing.T) {
 			{Bars: []Bar{{s, 1}}},
 		},
 	}}})
-	// Twelve places in the page, seven in the first chart, one in the second.
-	assert.Equal(t, 20, strings.Count(html, "&#34;&gt;&lt;script&gt;&amp;"))
+	// Fourteen places in the page, seven in the first chart, one in the second.
+	assert.Equal(t, 22, strings.Count(html, "&#34;&gt;&lt;script&gt;&amp;"))
 	for _, banned := range []string{"<script", "src=", "href=", "url(", "@import"} {
 		assert.NotContains(t, html, banned)
 	}

@@ -84,6 +84,9 @@ func (s *Station) Block(t hwmodel.Time) {
 	}
 }
 
+// WritesLeft is the step counts that sweeps have yet to write.
+func (s *Station) WritesLeft() int { return s.sweep.writes }
+
 // SweepLeft is the share of the latest sweep that has yet to start, and when
 // the part that has started ends.
 func (s *Station) SweepLeft() (share float64, done hwmodel.Time) {
