@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/testkit"
 )
 
 // exampleINI returns testdata/example.ini with pairs of old and new text swapped.
@@ -104,10 +105,7 @@ func TestBadINI(t *testing.T) {
 }
 
 func TestCatalogueMatchesPeerFiles(t *testing.T) {
-	const folder = "../../shared/data/dram"
-	if _, err := os.Stat(folder); err != nil {
-		t.Skip("DRAMsim3's configurations are not redistributed, and " + folder + " is absent")
-	}
+	folder := testkit.Shared(t, "dram")
 	for file, name := range peerNames {
 		want, got := mustParse(t, filepath.Join(folder, file+".ini")).(*dram), mustParse(t, name).(*dram)
 		assert.Empty(t, want.notes)

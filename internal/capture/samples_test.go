@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/gopacket/gopacket"
@@ -14,16 +13,15 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/lcsim/lcsim/internal/testkit"
 )
 
 // sample returns a real file. These belong to other projects, and are kept
 // beside the checkout.
 func sample(t *testing.T, name string) []byte {
 	t.Helper()
-	data, err := os.ReadFile(filepath.Join("../../../shared/data", name))
-	if os.IsNotExist(err) {
-		t.Skipf("the third-party sample %s is not beside this checkout", name)
-	}
+	data, err := os.ReadFile(testkit.Shared(t, name))
 	require.NoError(t, err)
 	return data
 }

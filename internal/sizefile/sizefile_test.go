@@ -13,6 +13,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/lcsim/lcsim/internal/testkit"
 )
 
 func mustRead(t *testing.T, text string, o Options) *File {
@@ -204,10 +206,7 @@ func TestWarnings(t *testing.T) {
 
 func TestSamples(t *testing.T) {
 	read := func(name string) *File {
-		data, err := os.ReadFile("../../../shared/data/sizes/" + name)
-		if os.IsNotExist(err) {
-			t.Skipf("the third-party sample %s is not beside this checkout", name)
-		}
+		data, err := os.ReadFile(testkit.Shared(t, "sizes/"+name))
 		require.NoError(t, err)
 		f := mustRead(t, string(data), Options{})
 		assert.Empty(t, f.Warnings, name)
