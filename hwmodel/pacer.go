@@ -1,6 +1,10 @@
 package hwmodel
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/lcsim/lcsim/internal/arith"
+)
 
 // A Pacer turns a link's running bit count into arrival times. It carries the
 // fraction of a picosecond from packet to packet.
@@ -19,10 +23,7 @@ type Pacer struct {
 // Pacer returns a Pacer for a valid link, at time 0.
 func (l Link) Pacer() Pacer {
 	rate := uint64(max(l.usedRate(), 1))
-	common, rest := uint64(Second), rate
-	for rest != 0 {
-		common, rest = rest, common%rest
-	}
+	common := arith.GCD(uint64(Second), rate)
 	p := Pacer{smallest: l.SmallestIP(), extra: l.framingBytes(), perBit: uint64(Second) / common, divisor: rate / common}
 	span := uint64(l.slotBits()) * p.perBit
 	p.slot, p.slotCarry = Time(span/p.divisor), span%p.divisor

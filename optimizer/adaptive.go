@@ -127,8 +127,10 @@ func (s *solver) tuneAdaptive(point *Point, safely bool) {
 	for _, mu := range choices {
 		try := *point
 		try.Mu = mu
-		if fits := s.highestStart(try.Params); safely && fits > schemes.MinRate {
-			try.limit(schemes.PStart, fits, BySweep)
+		if safely && try.free(schemes.PStart) {
+			if fits := s.highestStart(try.Params); fits > schemes.MinRate {
+				try.limit(schemes.PStart, fits, BySweep)
+			}
 		}
 		if try.Headroom = given.Headroom; given.Headroom == 0 {
 			if try.Headroom = hwmodel.Probability(s.time.headroom(try.Params)); try.Headroom > mostHeadroom {

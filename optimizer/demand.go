@@ -98,6 +98,8 @@ func (t *timing) ask(demands []demand, k int, rate float64, work cost.Work) []de
 
 func (t *timing) flat(k int) bool { return t.memories[k].Part.Spec().Kind == memory.KindFlat }
 
+func (t *timing) allFlat() bool { return t.flat(0) && t.flat(len(t.memories)-1) }
+
 // access is the time of one access to a flat memory.
 func (t *timing) access(k int) hwmodel.Time {
 	return t.memories[k].Part.Spec().Access + t.card.Overhead

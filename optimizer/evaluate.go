@@ -64,13 +64,13 @@ func (s *solver) judge(v *Verdict) (reasons Faults) {
 			reasons, broken[f.Limit] = append(reasons, f), true
 		}
 	}
-	for k, m := range v.Memories {
+	for _, m := range v.Memories {
 		size := m.Bytes
 		if m.Role.Holds(cost.Table) {
 			size += v.Run.Table.StepBytes
 		}
-		if capacity := s.time.memories[k].Part.Spec().Capacity; capacity > 0 && size > capacity {
-			add(capacityFault(m.Memory, size))
+		if f, ok := capacityFault(m.Memory, size); ok {
+			add(f)
 		}
 	}
 	if f, ok := s.lossFault(v); ok {
@@ -167,8 +167,6 @@ func (s *solver) lossFault(v *Verdict) (Fault, bool) {
 	}
 	return f, true
 }
-
-func (t *timing) allFlat() bool { return t.flat(0) && t.flat(len(t.memories)-1) }
 
 func (s *solver) refusalFault(v *Verdict) (Fault, bool) {
 	refused, due := v.Trials.Refused.Value, v.Trials.Refused.Value+v.Trials.Admitted.Value

@@ -69,8 +69,8 @@ func (s *solver) confirm(point *Point) {
 // trafficPoint finds the most accurate rates that hold on the given traffic. It
 // raises the first path's rate as far as it goes. If the scheme has a second,
 // it does so for a few values of that, and takes the lowest bound.
-func (s *solver) trafficPoint(start Point) Point {
-	top, safe := s.withSafeTable(start), s.safePoint(start)
+func (s *solver) trafficPoint(start, safe Point) Point {
+	top := s.withSafeTable(start)
 	first, last := s.Scheme.Paths[0].Gate, s.Scheme.Paths[len(s.Scheme.Paths)-1].Gate
 	if !top.free(first) {
 		first = last

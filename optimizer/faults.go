@@ -26,6 +26,7 @@ func (s *solver) fits(p schemes.Params) bool {
 // budgetFaults lists the closed-form limits that a point breaks.
 func (s *solver) budgetFaults(point Point) (faults Faults) {
 	p := point.Params
+	sizes := s.Card.StateBytes(s.Scheme, p)
 	for k, m := range s.time.memories {
 		for i, path := range s.Scheme.Paths {
 			if load, _ := s.time.pathLoad(k, p, i); load > slack {
@@ -34,8 +35,8 @@ func (s *solver) budgetFaults(point Point) (faults Faults) {
 				break
 			}
 		}
-		if size, capacity := s.Card.StateBytes(s.Scheme, p)[k], m.Part.Spec().Capacity; capacity > 0 && size > capacity {
-			faults = append(faults, capacityFault(m, size))
+		if f, ok := capacityFault(m, sizes[k]); ok {
+			faults = append(faults, f)
 		}
 	}
 	// Records that expire or are flushed are not all held at once.
@@ -48,13 +49,17 @@ func (s *solver) budgetFaults(point Point) (faults Faults) {
 
 func (s *solver) recordsStay() bool { return s.Interval == 0 && s.IdleTimeout == 0 }
 
-func capacityFault(m linecard.Memory, size hwmodel.Bytes) Fault {
+// capacityFault reports state that does not fit a memory.
+func capacityFault(m linecard.Memory, size hwmodel.Bytes) (Fault, bool) {
 	capacity := m.Part.Spec().Capacity
+	if capacity == 0 || size <= capacity {
+		return Fault{}, false
+	}
 	return Fault{
 		ByTable,
 		fmt.Sprintf("capacity: the state of %.4g MB does not fit the %.4g MB of the %s", float64(size)/1e6, float64(capacity)/1e6, m),
 		fmt.Sprintf("needs %.3g times fewer records or counters, or a larger part", float64(size)/float64(capacity)),
-	}
+	}, true
 }
 
 // risks lists the calculated losses above MaxLoss of a point within the limits.

@@ -209,8 +209,10 @@ func (s *solver) choose() error {
 	switch {
 	case s.Policy == Traffic && normalized:
 		return errors.New("ppr or esr fixes the sampling rate, which leaves the traffic policy nothing to find")
+	case s.Policy == Traffic && given:
+		point = s.trafficPoint(point, s.safePoint(point))
 	case s.Policy == Traffic:
-		point = s.trafficPoint(point)
+		point = s.trafficPoint(point, s.plan.Safe)
 	case s.Policy == Limit:
 		point = s.limitPoint(point)
 	case given:

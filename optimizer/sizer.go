@@ -67,7 +67,7 @@ func (z *sizer) shortage(p Problem) string {
 	}
 	defer func() { z.err = cmp.Or(s.err, z.ctx.Err()) }()
 	for k, size := range s.Card.StateBytes(s.Scheme, point.Params) {
-		if capacity := s.time.memories[k].Part.Spec().Capacity; capacity > 0 && size > capacity {
+		if _, tooSmall := capacityFault(s.time.memories[k], size); tooSmall {
 			return "too small for the state"
 		}
 	}
@@ -76,7 +76,7 @@ func (z *sizer) shortage(p Problem) string {
 		return "too slow on average"
 	case s.time.worstLoss(params) > float64(s.MaxLoss):
 		return "loses too much in the worst case"
-	case !s.Scheme.Adaptive && s.table.refusal(params) > float64(s.MaxLoss) || !s.Scheme.Adaptive && s.table.mean(params) > float64(s.Card.Tmax)*slack:
+	case !s.Scheme.Adaptive && (s.table.refusal(params) > float64(s.MaxLoss) || s.table.mean(params) > float64(s.Card.Tmax)*slack):
 		return "refuses too many flows"
 	case s.Scheme.Adaptive && s.Card.Adaptation == linecard.Background && s.time.headroom(params) > float64(params.Headroom)*slack:
 		return "too slow to sweep the cache"

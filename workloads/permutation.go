@@ -1,6 +1,10 @@
 package workloads
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+
+	"github.com/lcsim/lcsim/internal/arith"
+)
 
 // mostColumns is the length of a round: far more packets than a FIFO remembers.
 const mostColumns = 1 << 14
@@ -28,18 +32,11 @@ func newPermutation(n uint64, rng *rand.Rand) permutation {
 	// A stride near the golden section keeps successive rounds far apart, and one
 	// prime to the rows reaches them all.
 	stride := uint64(0.618 * float64(rows))
-	for gcd(stride, rows) != 1 {
+	for arith.GCD(stride, rows) != 1 {
 		stride++
 	}
 	p.stride = stride * columns
 	return p
-}
-
-func gcd(a, b uint64) uint64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }
 
 // take fills out with the next numbers.

@@ -14,7 +14,8 @@ package queue
 
 import (
 	"math"
-	"math/big"
+
+	"github.com/lcsim/lcsim/internal/arith"
 )
 
 // A Class is a kind of job.
@@ -55,7 +56,7 @@ func loss(access float64, depth int, classes []Class, finest int) float64 {
 		return 0
 	}
 	if depth == 0 {
-		return lossWithoutFIFO(access, rate, classes)
+		return lossWithoutFIFO(access, classes)
 	}
 	const neverIdle = 100
 	if load > neverIdle || rate >= 1 && len(classes) == 1 {
@@ -65,7 +66,7 @@ func loss(access float64, depth int, classes []Class, finest int) float64 {
 	a, d := fraction(access, depth, finest)
 	if len(classes) == 1 { // a job is then as good as one long access, which has fewer states
 		a, classes = a*int64(classes[0].Accesses), []Class{{rate, 1}}
-		common := new(big.Int).GCD(nil, nil, big.NewInt(a), big.NewInt(d)).Int64()
+		common := arith.GCD(a, d)
 		a, d = a/common, d/common
 	}
 	share, ok := newChain(a, d, depth, min(rate, 1), classes).solve()
@@ -79,13 +80,10 @@ func loss(access float64, depth int, classes []Class, finest int) float64 {
 const tolerance = 1e-12
 
 // lossWithoutFIFO counts the packets that arrive during a job.
-func lossWithoutFIFO(access, rate float64, classes []Class) float64 {
+func lossWithoutFIFO(access float64, classes []Class) float64 {
 	var lost float64
 	for _, c := range classes {
 		lost += c.Rate * (math.Ceil(float64(c.Accesses)*access*(1-tolerance)) - 1)
-	}
-	if rate == 0 {
-		return 0
 	}
 	return lost / (1 + lost)
 }

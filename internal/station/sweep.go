@@ -70,7 +70,7 @@ func (s *Station) work(t hwmodel.Time, places int) {
 		} else {
 			w.done = max(w.done, s.run(start, job))
 		}
-		s.Block(0)
+		s.followFinishes()
 	}
 }
 
@@ -79,6 +79,12 @@ func (s *Station) Block(t hwmodel.Time) {
 	for i := 0; i < len(s.finishes) && s.finishes[i] < t; i++ {
 		s.finishes[i] = t
 	}
+	s.followFinishes()
+}
+
+// followFinishes keeps roomAt right for a station without a FIFO, where a job
+// needs a place in flight.
+func (s *Station) followFinishes() {
 	if len(s.starts) == 0 {
 		s.roomAt = s.finishes[0]
 	}
