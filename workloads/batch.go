@@ -38,6 +38,29 @@ type Batch struct {
 	pacer     hwmodel.Pacer // at the batch's first synthetic packet
 }
 
+// A parcel is a batch with room for its packets, and the stream's state after it.
+type parcel struct {
+	Batch
+	elapsed hwmodel.Time
+	made    uint64 // as in Flows
+	err     error  // in place of the batch
+
+	flow    [batchSize]FlowID
+	index   [batchSize]uint32
+	headers []Header
+}
+
+// resize has the batch hold n packets, which are yet to be written.
+func (p *parcel) resize(n int) { p.Flow, p.Index = p.flow[:n], p.index[:n] }
+
+// describe gives each packet a header, which is yet to be written.
+func (p *parcel) describe() {
+	if p.headers == nil {
+		p.headers = make([]Header, batchSize)
+	}
+	p.Headers = p.headers[:len(p.Flow)]
+}
+
 // A Header is what is known of one packet.
 type Header struct {
 	Arrival  hwmodel.Time // at the card

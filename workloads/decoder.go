@@ -1,21 +1,20 @@
 package workloads
 
 import (
-	"sync"
+	"slices"
 
 	"github.com/lcsim/lcsim/internal/format/capture"
 	"github.com/lcsim/lcsim/internal/format/packets"
+	"github.com/lcsim/lcsim/internal/support/ahead"
 )
 
 // A decoder reads a capture on a goroutine of its own, a few chunks ahead, so
 // that unpacking and decoding overlap with the simulation.
 type decoder struct {
-	reader      *packets.Reader
-	full, empty chan chunk
-	stop        chan struct{}
-	done        sync.WaitGroup
-	current     chunk
-	used        int // of current's packets
+	reader  *packets.Reader
+	chunks  *ahead.Queue[chunk]
+	current *chunk
+	used    int // of current's packets
 }
 
 type chunk struct {
@@ -25,28 +24,14 @@ type chunk struct {
 
 func newDecoder(reader *packets.Reader) *decoder {
 	const chunks, chunkSize = 4, 16384
-	d := &decoder{reader: reader, full: make(chan chunk, chunks), empty: make(chan chunk, chunks), stop: make(chan struct{})}
-	for range chunks - 1 {
-		d.empty <- chunk{packets: make([]capture.Packet, chunkSize)}
-	}
-	d.current.packets = make([]capture.Packet, 0, chunkSize)
-	d.done.Go(func() {
-		for c := (chunk{}); c.err == nil; d.full <- c {
-			select {
-			case c = <-d.empty:
-			case <-d.stop:
-				return
-			}
-			n := 0
-			for n < chunkSize && c.err == nil {
-				var more int
-				more, c.err = reader.Read(c.packets[n:chunkSize])
-				n += more
-			}
-			c.packets = c.packets[:n]
+	fill := func(c *chunk) (last bool) {
+		c.packets = slices.Grow(c.packets[:0], chunkSize)
+		for n := 0; len(c.packets) < chunkSize && c.err == nil; c.packets = c.packets[:len(c.packets)+n] {
+			n, c.err = reader.Read(c.packets[len(c.packets):chunkSize])
 		}
-	})
-	return d
+		return c.err != nil
+	}
+	return &decoder{reader: reader, chunks: ahead.Start(make([]chunk, chunks), fill), current: &chunk{}}
 }
 
 // next returns from one to most packets, valid until the next call, or else an
@@ -56,8 +41,7 @@ func (d *decoder) next(most int) ([]capture.Packet, error) {
 		if d.current.err != nil {
 			return nil, d.current.err
 		}
-		d.empty <- d.current
-		d.current, d.used = <-d.full, 0
+		d.current, d.used = d.chunks.Next(), 0
 	}
 	batch := d.current.packets[d.used:min(d.used+most, len(d.current.packets))]
 	d.used += len(batch)
@@ -66,7 +50,6 @@ func (d *decoder) next(most int) ([]capture.Packet, error) {
 
 // close stops reading.
 func (d *decoder) close() {
-	close(d.stop)
-	d.done.Wait()
+	d.chunks.Stop()
 	d.reader.Close()
 }

@@ -77,12 +77,13 @@ func (f *Flows) TCP(id FlowID) bool { return f.keys == nil || f.keys[id].Proto =
 
 // Key returns a flow's 5-tuple.
 func (f *Flows) Key(id FlowID) Key {
-	var k capture.Key
 	if f.keys != nil {
-		k = f.keys[id]
-	} else {
-		k = syntheticCaptureKey(f.salt, f.serial(id))
+		return keyOf(f.keys[id])
 	}
+	return keyOf(syntheticCaptureKey(f.salt, f.serial(id)))
+}
+
+func keyOf(k capture.Key) Key {
 	address := func(a [16]byte) netip.Addr {
 		if k.V6 {
 			return netip.AddrFrom16(a)

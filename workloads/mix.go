@@ -25,8 +25,6 @@ type mix struct {
 	counting   bool   // Sent and Index are kept up to date
 
 	places [batchSize]uint64
-	flow   [batchSize]FlowID
-	index  [batchSize]uint32
 }
 
 func newMix(flows *Flows, n int, sizes Sizes, rng *rand.Rand, hashSeed uint64) *mix {
@@ -65,7 +63,7 @@ func (m *mix) draw() {
 	m.flows.renew(m.rng.Uint64(), m.hashSeed)
 }
 
-func (m *mix) fill(b *Batch, limit int64) error {
+func (m *mix) fill(b *parcel, limit int64) error {
 	if m.left == 0 {
 		m.draw()
 		// A pass that will be cut short must count, for there to be a truth.
@@ -77,7 +75,8 @@ func (m *mix) fill(b *Batch, limit int64) error {
 	}
 	n := int(min(m.left, uint64(limit), batchSize))
 	m.order.take(m.places[:n])
-	flow, index := m.flow[:n], m.index[:n]
+	b.resize(n)
+	flow, index := b.Flow, b.Index
 	layers, guide, shift := m.layers, m.guide, m.guideShift&63
 	for i, place := range m.places[:n] {
 		layer := guide[place>>shift]
@@ -93,7 +92,7 @@ func (m *mix) fill(b *Batch, limit int64) error {
 		}
 	}
 	m.left -= uint64(n)
-	b.Flow, b.Index, b.Last = flow, index, m.left == 0
+	b.Last = m.left == 0
 	return nil
 }
 

@@ -24,7 +24,8 @@ type Reading struct {
 	// Linger is for how long after a flow of Churn has ended the reader may still
 	// know it by its FlowID. With 0, no ID is used twice.
 	Linger hwmodel.Time
-	// Counted is told of each flow of the Census that is made, as it is made.
+	// Counted is told of each flow of the Census that is made, as it is made. That may
+	// be on another goroutine, but is over before the last batch of a pass is delivered.
 	Counted func(key Key, packets int)
 }
 

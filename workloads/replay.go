@@ -21,10 +21,6 @@ type replay struct {
 	decoder *decoder
 	left    int64 // packets to come in this pass
 	clock   traceClock
-
-	flow    [batchSize]FlowID
-	index   [batchSize]uint32
-	headers [batchSize]Header
 }
 
 func newReplay(t *Trace, flows *Flows, pacer *hwmodel.Pacer, recorded bool, hashSeed uint64) *replay {
@@ -50,7 +46,7 @@ func (r *replay) rewind() (err error) {
 	return err
 }
 
-func (r *replay) fill(b *Batch, limit int64) error {
+func (r *replay) fill(b *parcel, limit int64) error {
 	if r.left == 0 {
 		if err := r.rewind(); err != nil {
 			return r.trace.fault(err)
@@ -63,18 +59,19 @@ func (r *replay) fill(b *Batch, limit int64) error {
 	if err != nil {
 		return r.trace.fault(err)
 	}
-	n := len(packets)
+	b.resize(len(packets))
+	b.describe()
 	for i := range packets {
 		p := &packets[i]
 		id, _, known := r.trace.index.find(&p.Key, digest(&p.Key))
 		if !known {
 			return r.trace.fault(errChanged)
 		}
-		r.flow[i], r.index[i] = id, r.flows.Sent[id]
+		b.Flow[i], b.Index[i] = id, r.flows.Sent[id]
 		r.flows.Sent[id]++
 		r.flows.bytes[id] += hwmodel.Bytes(p.Bytes)
 
-		h := &r.headers[i]
+		h := &b.Headers[i]
 		h.Stamp = r.clock.advance(p.Time)
 		if r.recorded {
 			r.pacer.Wait(h.Stamp)
@@ -84,8 +81,8 @@ func (r *replay) fill(b *Batch, limit int64) error {
 		h.Bytes, h.Seq, h.Ack, h.Payload = p.Bytes, p.Seq, p.Ack, p.Payload
 		h.IPID, h.Flags, h.HasSeq = p.IPID, p.Flags, p.HasSeq
 	}
-	r.left -= int64(n)
-	b.Flow, b.Index, b.Headers, b.Last = r.flow[:n], r.index[:n], r.headers[:n], r.left == 0
+	r.left -= int64(len(packets))
+	b.Last = r.left == 0
 	return nil
 }
 

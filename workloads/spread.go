@@ -35,6 +35,8 @@ type spread struct {
 	// By size: the chance that a flow has a train that is made, and that it then has no other.
 	reached, single []float64
 
+	made     uint64 // flows so far, which Flows learns of with each batch
+	nextID   FlowID
 	calendar calendar
 	due      []pending // the rest of the bucket that is being sent
 	gapScale float64   // of the unmade packets between two that are made
@@ -46,8 +48,6 @@ type spread struct {
 	countFrom           float64 // the first start in the census
 
 	times []float64 // scratch
-	flow  [batchSize]FlowID
-	index [batchSize]uint32
 }
 
 // passLength stands for the length of a pass of Mix, where only the order counts.
@@ -79,7 +79,8 @@ func newSpread(t Traffic, r Reading, w *wire, flows *Flows, rng *rand.Rand, hash
 	if t.Churns() {
 		s.sizes, s.startGap = newAliasTable(weights), float64(hwmodel.Second)/float64(t.FlowRate)/floats.Sum(weights)
 		s.nextStart, s.countFrom = -s.life+rng.ExpFloat64()*s.startGap, float64(r.WarmUp)-s.life
-		ids = (s.life + min(s.span, float64(cmp.Or(r.Linger, hwmodel.MaxTime))+s.life/8)) / s.startGap
+		known := float64(cmp.Or(r.Linger, hwmodel.MaxTime)) + s.life/8 + mostAhead*s.startGap
+		ids = (s.life + min(s.span, known)) / s.startGap
 	}
 	if ids = 1.05*ids + 50*math.Sqrt(ids) + 1024; t.Pattern == Mix { // the wire may bunch flows up
 		ids = min(ids, float64(t.Flows))
@@ -113,8 +114,8 @@ func (s *spread) trains(packets int) int { return (packets + s.train - 1) / s.tr
 // beginMix makes a whole pass.
 func (s *spread) beginMix() {
 	s.flows.Pass++
-	s.flows.made, s.flows.salt, s.left = 0, s.rng.Uint64(), 0
-	s.calendar.next = 0
+	s.made, s.flows.salt, s.left = 0, s.rng.Uint64(), 0
+	s.calendar.next, s.nextID = 0, 0
 	for i, n := range drawSizes(int(s.traffic.Flows), s.traffic.Sizes, s.rng) {
 		made := binomial(n, s.flowShare*s.reached[i], s.rng)
 		for range made {
@@ -136,12 +137,14 @@ func (s *spread) refill() {
 	}
 }
 
-func (s *spread) fill(b *Batch, limit int64) error {
+func (s *spread) fill(b *parcel, limit int64) error {
 	if s.traffic.Pattern == Mix && len(s.due) == 0 {
 		s.beginMix()
 	}
 	s.refill()
 	n := min(len(s.due), batchSize, int(min(limit, batchSize)))
+	b.resize(n)
+	b.describe()
 	b.Kept, b.Unmade = hwmodel.Probability(s.keep), 0
 	for i, p := range s.due[:n] {
 		var unmade int64
@@ -152,15 +155,15 @@ func (s *spread) fill(b *Batch, limit int64) error {
 		if s.traffic.Churns() {
 			earliest = p.at
 		}
-		s.flow[i], s.index[i] = p.flow, p.index&^lastPacket
-		s.send(&s.headers[i], unmade, earliest, flagsOf(s.index[i] == 0, p.index&lastPacket != 0))
+		b.Flow[i], b.Index[i] = p.flow, p.index&^lastPacket
+		s.send(&b.Headers[i], unmade, earliest, flagsOf(b.Index[i] == 0, p.index&lastPacket != 0))
 		b.Unmade += unmade
 	}
 	s.due, s.left = s.due[n:], s.left-int64(n)-b.Unmade
 	s.refill()
-	b.Flow, b.Index, b.Headers, b.Last = s.flow[:n], s.index[:n], s.headers[:n], len(s.due) == 0
+	b.made, b.Last = s.made, len(s.due) == 0
 	if b.Last {
-		s.end(b)
+		s.end(&b.Batch)
 	}
 	return nil
 }

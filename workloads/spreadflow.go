@@ -105,10 +105,12 @@ func positionIn(index, size int) uint32 {
 // name gives a flow the next ID, with its key's hash, and counts it in the census.
 func (s *spread) name(at float64, size int) FlowID {
 	f := s.flows
-	id := FlowID(f.made % uint64(len(f.Hash)))
-	f.made++
+	id, serial := s.nextID, s.made
+	if s.nextID, s.made = id+1, serial+1; int(s.nextID) == len(f.Hash) {
+		s.nextID = 0
+	}
 	var key [13]byte
-	syntheticKey(&key, f.salt, f.made-1)
+	syntheticKey(&key, f.salt, serial)
 	hash := metro.Hash64(key[:], s.hashSeed)
 	if s.flowShare < 1 { // as if it were among the flows with the lowest hashes
 		hash = uint64(float64(hash>>32)*math.Floor(s.flowShare*(1<<32))/(1<<32))<<32 | hash&math.MaxUint32
@@ -122,7 +124,7 @@ func (s *spread) name(at float64, size int) FlowID {
 		return id
 	}
 	if f.census.Made[size-1]++; s.Counted != nil {
-		s.Counted(f.Key(id), size)
+		s.Counted(keyOf(syntheticCaptureKey(f.salt, serial)), size)
 	}
 	return id
 }

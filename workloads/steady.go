@@ -33,12 +33,12 @@ func newSteady(flows *Flows, n int, shape Shape, rng *rand.Rand, hashSeed uint64
 	return s
 }
 
-func (s *steady) fill(b *Batch, limit int64) error {
+func (s *steady) fill(b *parcel, limit int64) error {
 	n := int(min(limit, steadyBatch))
 	from := s.rng.IntN(steadySequence - steadyBatch)
 	b.Flow, b.Index, b.Steady = s.sequence[from:from+n], s.index[:n], true
 	if s.shape != (Shape{}) {
-		s.reshape(b)
+		s.reshape(&b.Batch)
 	}
 	return nil
 }

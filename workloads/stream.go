@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"runtime"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/support/mixer"
@@ -13,30 +14,39 @@ import (
 // A source fills batches for one pass after another.
 type source interface {
 	// fill puts at most limit packets into b, and sets b.Last if they end a pass.
-	fill(b *Batch, limit int64) error
+	fill(b *parcel, limit int64) error
 	close()
 }
 
 // A Stream delivers the packets of one run.
 type Stream struct {
-	source  source
-	batch   Batch
-	pacer   hwmodel.Pacer
-	left    int64 // packets to come
-	onePass bool
+	source    source
+	flows     *Flows
+	pacer     hwmodel.Pacer
+	left      int64 // packets to be made
+	onePass   bool
+	unordered bool
+
+	elapsed hwmodel.Time // after the latest batch that was delivered
+	lookahead
 }
 
 // Open starts the traffic on a link, with all of its packets. Worst spreads them
 // over as many flows as the card has records, up to about a million.
 func (t Traffic) Open(link hwmodel.Link, records int, seed uint64) (*Stream, error) {
-	return t.OpenFor(link, Reading{Records: records, Positions: TCPFlows, Closes: true}, seed)
+	s, err := t.OpenFor(link, Reading{Records: records, Positions: TCPFlows, Closes: true}, seed)
+	if err == nil {
+		s.mayRunAhead = false
+	}
+	return s, err
 }
 
 // A Mix is thinned only if a pass is this long, and this little of it is kept.
 // Otherwise that would save no time.
 const thinnedPackets, thinnedShare = 8e6, 0.2
 
-// OpenFor starts the traffic on a link, with as much of it as a reading needs.
+// OpenFor starts the traffic on a link, with as much of it as a reading needs. A long
+// pass is made ahead on another goroutine, so the stream must be closed.
 func (t Traffic) OpenFor(link hwmodel.Link, r Reading, seed uint64) (*Stream, error) {
 	if err := errors.Join(link.Validate(), t.Validate(link)); err != nil {
 		return nil, err
@@ -51,7 +61,8 @@ func (t Traffic) OpenFor(link hwmodel.Link, r Reading, seed uint64) (*Stream, er
 	}
 	rng, hashSeed := mixer.Traffic.Rand(seed), mixer.FlowHash.Seed(seed)
 	flows := &Flows{packetBytes: link.SmallestIP()}
-	s.batch.Flows, s.batch.unordered = flows, r.Positions == AllFlows && !r.Closes
+	s.flows, s.unordered = flows, r.Positions == AllFlows && !r.Closes
+	s.mayRunAhead = !t.Steady() && runtime.GOMAXPROCS(0) > 1
 	if !t.Thins(r.Kept) {
 		r.Kept = 1
 	}
@@ -94,37 +105,48 @@ func (t Traffic) Measured(link hwmodel.Link, usual hwmodel.Time) hwmodel.Time {
 
 // Unordered tells the stream, before the first batch, that its reader will not
 // look at Index, SYN, FIN or Closes. Synthetic traffic is then made faster.
-func (s *Stream) Unordered() { s.batch.unordered = true }
+func (s *Stream) Unordered() { s.unordered = true }
 
 // Flows returns the facts of the stream's flows, as each batch does.
-func (s *Stream) Flows() *Flows { return s.batch.Flows }
+func (s *Stream) Flows() *Flows { return s.flows }
 
 // Next returns the next batch, or io.EOF. A batch is empty only if it is the last, of
 // a run in which no packet is made.
 func (s *Stream) Next() (*Batch, error) {
-	b := &s.batch
+	p := s.nextParcel()
+	if p.err != nil {
+		return nil, p.err
+	}
+	s.elapsed, s.flows.made = p.elapsed, p.made
+	return &p.Batch, nil
+}
+
+// pack makes the next batch.
+func (s *Stream) pack(p *parcel) {
 	if s.left == 0 {
-		return nil, io.EOF
+		p.err = io.EOF
+		return
 	}
-	b.Last = false
-	if err := s.source.fill(b, s.left); err != nil {
-		return nil, err
+	p.Flows, p.unordered, p.Last = s.flows, s.unordered, false
+	if p.err = s.source.fill(p, s.left); p.err != nil {
+		return
 	}
-	if b.Headers == nil {
-		b.pacer = s.pacer
-		s.pacer.Send(0, len(b.Flow))
+	if p.Headers == nil {
+		p.pacer = s.pacer
+		s.pacer.Send(0, len(p.Flow))
 	}
-	if s.pacer.Now() > hwmodel.MaxTime {
-		return nil, errTooLong
+	if p.elapsed = s.pacer.Now(); p.elapsed > hwmodel.MaxTime {
+		p.err = errTooLong
+	} else if s.left -= int64(len(p.Flow)); s.left == 0 || p.Last && s.onePass {
+		s.left, p.Last = 0, true
 	}
-	if s.left -= int64(len(b.Flow)); s.left == 0 || b.Last && s.onePass {
-		s.left, b.Last = 0, true
-	}
-	return b, nil
 }
 
 // Elapsed is the time that the packets so far took on the link.
-func (s *Stream) Elapsed() hwmodel.Time { return s.pacer.Now() }
+func (s *Stream) Elapsed() hwmodel.Time { return s.elapsed }
 
 // Close releases the stream's file, if it has one.
-func (s *Stream) Close() { s.source.close() }
+func (s *Stream) Close() {
+	s.stopAhead()
+	s.source.close()
+}

@@ -21,8 +21,6 @@ type wire struct {
 	burst, inBurst int64
 	rest           float64
 	busy           hwmodel.Time
-
-	headers [batchSize]Header
 }
 
 func newWire(t Traffic, link hwmodel.Link, pacer *hwmodel.Pacer, seed uint64) *wire {
@@ -78,19 +76,20 @@ type wired struct {
 	*wire
 }
 
-func (w wired) fill(b *Batch, limit int64) error {
+func (w wired) fill(b *parcel, limit int64) error {
 	b.Headers = nil
 	if err := w.source.fill(b, min(limit, batchSize)); err != nil {
 		return err
 	}
+	plain := b.Batch
+	b.describe()
 	for i := range b.Flow {
 		var flags uint8
 		if !b.unordered {
-			flags = flagsOf(b.SYN(i), b.FIN(i))
+			flags = flagsOf(plain.SYN(i), plain.FIN(i))
 		}
-		w.send(&w.headers[i], 0, 0, flags)
+		w.send(&b.Headers[i], 0, 0, flags)
 	}
-	b.Headers = w.headers[:len(b.Flow)]
 	return nil
 }
 
