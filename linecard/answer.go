@@ -1,11 +1,10 @@
 package linecard
 
 import (
-	"cmp"
+	"maps"
 	"math"
 	"slices"
 
-	"github.com/lcsim/lcsim/internal/support/mixer"
 	"github.com/lcsim/lcsim/workloads"
 )
 
@@ -38,38 +37,70 @@ func (a Answer) Error(estimate float64) float64 {
 	return 0
 }
 
-// A standing is a flow's place when flows are ordered by packets: the packets
-// above the FlowID.
-type standing uint64
+// alike is a run of flows, by FlowID, that have sent the same in the first pass.
+type alike struct {
+	first, end workloads.FlowID
+	each       Totals
+}
 
-func (s standing) flow() workloads.FlowID { return workloads.FlowID(s) }
-func (s standing) packets() float64       { return float64(s >> 32) }
+func (a alike) flows() float64 { return float64(a.end - a.first) }
+
+// sentAlike yields the flows that have visibly sent anything. A mix numbers its flows
+// by size, so that millions of them come in a few runs.
+func (l *ledger) sentAlike(yield func(alike) bool) {
+	for sent, a := l.flows.Sent, (alike{}); int(a.first) < len(sent); a.first = a.end {
+		for a.end++; !l.tallied && int(a.end) < len(sent) && sent[a.end] == sent[a.first]; {
+			a.end++
+		}
+		if a.each = l.trueTotals(a.first); a.each.Packets > 0 && !yield(a) {
+			return
+		}
+	}
+}
 
 func (l *ledger) answer() []Answer {
 	if len(l.Queries) == 0 {
 		return nil
 	}
-	flows := make([]standing, 0, len(l.flows.Sent))
-	for flow := range workloads.FlowID(len(l.flows.Sent)) {
-		if packets := l.trueTotals(flow).Packets; packets > 0 {
-			flows = append(flows, standing(packets)<<32|standing(flow))
-		}
+	bySize := map[float64]float64{}
+	for a := range l.sentAlike {
+		bySize[a.each.Packets] += a.flows()
 	}
-	reference := weightedSample(flows, l.Records, l.seed)
+	reference, estimated := weightedSample(l.sentAlike, l.Records, l.seed), slices.Sorted(maps.Keys(l.estimates))
 	hasTight := len(l.estimates) > 0
 	for _, e := range l.estimates {
 		hasTight = hasTight && !e.loose
 	}
 	answers := make([]Answer, len(l.Queries))
 	for i, q := range l.Queries {
-		a := Answer{Query: q, HasTight: hasTight}
-		member, tied := l.membership(q, flows), Answer{}
-		for j, s := range flows {
-			if share := member.share(s); share == 1 {
-				a.take(l, s.flow(), reference[j])
-			} else if share > 0 {
-				tied.take(l, s.flow(), reference[j])
+		a, tied, member := Answer{Query: q, HasTight: hasTight}, Answer{}, newMembership(q, bySize)
+		// of returns the answer that a flow belongs in, or one that is thrown away.
+		var neither Answer
+		of := func(flow workloads.FlowID) *Answer {
+			switch packets := l.trueTotals(flow).Packets; {
+			case packets < member.least || packets > member.most || q.matches != nil && !q.matches(l.flows.Key(flow)):
+				return &neither
+			case packets == member.edge:
+				return &tied
 			}
+			return &a
+		}
+		for run := range l.sentAlike {
+			for flow := run.first; q.matches != nil && flow < run.end; flow++ {
+				of(flow).True.add(run.each)
+			}
+			if q.matches == nil {
+				of(run.first).True.add(run.each.times(run.flows(), 1))
+			}
+		}
+		for _, flow := range estimated {
+			e, to := l.estimates[flow], of(flow)
+			to.Estimate.add(e.Totals)
+			to.spread.addShare(e.spread, 1)
+			to.Tight += e.tight
+		}
+		for _, d := range reference {
+			of(d.flow).Reference += d.weight
 		}
 		a.True.add(tied.True.times(member.places, member.tied))
 		a.Estimate.add(tied.Estimate.times(member.places, member.tied))
@@ -81,106 +112,36 @@ func (l *ledger) answer() []Answer {
 	return answers
 }
 
-func (a *Answer) take(l *ledger, flow workloads.FlowID, reference float64) {
-	e := l.estimates[flow]
-	a.True.add(l.trueTotals(flow))
-	a.Estimate.add(e.Totals)
-	a.spread.addShare(e.spread, 1)
-	a.Tight, a.Reference = a.Tight+e.tight, a.Reference+reference
-}
-
 // times divides last, so that whole numbers stay whole.
 func (t Totals) times(numerator, denominator float64) Totals {
 	return Totals{t.Packets * numerator / denominator, t.Bytes * numerator / denominator, t.Flows * numerator / denominator}
 }
 
-// A membership says which flows a query takes. Where a query by size ends among
+// A membership says which sizes of flow a query takes. Where a query by size ends among
 // flows of equal size, those that are tied share the places that are left alike.
 type membership struct {
-	takes        func(standing) bool // for sure
-	edge         float64             // the packets of the tied flows; 0 if there are none
+	least, most  float64
+	edge         float64 // the packets of the tied flows; 0 if there are none
 	places, tied float64
 }
 
-func (m membership) share(s standing) float64 {
-	switch {
-	case s.packets() == m.edge:
-		return m.places / m.tied
-	case m.takes(s):
-		return 1
+// newMembership takes the number of flows that have each number of packets.
+func newMembership(q Query, bySize map[float64]float64) membership {
+	m, sizes, all := membership{least: 1, most: math.Inf(1), tied: 1}, slices.Sorted(maps.Keys(bySize)), 0.0
+	for _, flows := range bySize {
+		all += flows
 	}
-	return 0
-}
-
-func (l *ledger) membership(q Query, flows []standing) membership {
-	m, n := membership{takes: func(standing) bool { return true }, tied: 1}, int64(len(flows))
-	switch smallest := int64(math.Ceil(float64(q.smallest) * float64(n))); {
-	case q.matches != nil:
-		m.takes = func(s standing) bool { return q.matches(l.flows.Key(s.flow())) }
-	case q.top > 0 && q.top < n:
-		least := nth(flows, int(n-q.top)).packets()
-		m = membership{takes: func(s standing) bool { return s.packets() > least }, edge: least, places: float64(q.top)}
-	case smallest > 0:
-		most := nth(flows, int(smallest-1)).packets()
-		m = membership{takes: func(s standing) bool { return s.packets() < most }, edge: most, places: float64(smallest)}
+	bound := &m.most
+	if m.places = math.Ceil(float64(q.smallest) * all); q.top > 0 && float64(q.top) < all {
+		m.places, bound = float64(q.top), &m.least
+		slices.Reverse(sizes)
 	}
-	for i := 0; m.edge > 0 && i < len(flows); i++ {
-		if flows[i].packets() == m.edge {
-			m.tied++
-		} else if m.takes(flows[i]) {
-			m.places--
+	for i := 0; m.places > 0 && m.edge == 0; i++ {
+		if flows := bySize[sizes[i]]; flows < m.places {
+			m.places -= flows
+		} else {
+			*bound, m.edge, m.tied = sizes[i], sizes[i], flows
 		}
 	}
 	return m
-}
-
-// weightedSample draws size flows without replacement, in proportion to their
-// packets, and returns each flow's adjusted weight: 0 unless it was drawn.
-func weightedSample(flows []standing, size int, seed uint64) []float64 {
-	rng := mixer.Reference.Rand(seed)
-	ranks := make([]float64, len(flows))
-	for i, s := range flows {
-		ranks[i] = rng.ExpFloat64() / s.packets()
-	}
-	limit := math.Inf(1)
-	if size < len(flows) {
-		limit = nth(ranks, size)
-	}
-	weights := ranks
-	for i, s := range flows {
-		if ranks[i] < limit {
-			weights[i] = s.packets() / -math.Expm1(-s.packets()*limit)
-		} else {
-			weights[i] = 0
-		}
-	}
-	return weights
-}
-
-// nth returns the element that would have index k if values were sorted.
-func nth[T cmp.Ordered](values []T, k int) T {
-	v := slices.Clone(values)
-	for round := uint64(0); len(v) > 1; round++ {
-		pivot, low, high := v[mixer.Mix(round)%uint64(len(v))], 0, len(v)-1
-		for low <= high {
-			for v[low] < pivot {
-				low++
-			}
-			for v[high] > pivot {
-				high--
-			}
-			if low <= high {
-				v[low], v[high], low, high = v[high], v[low], low+1, high-1
-			}
-		}
-		switch {
-		case k <= high:
-			v = v[:high+1]
-		case k >= low:
-			v, k = v[low:], k-low
-		default:
-			return pivot
-		}
-	}
-	return v[0]
 }

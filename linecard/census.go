@@ -46,10 +46,10 @@ func (l *ledger) beginCensus() {
 	}
 }
 
-func (l *ledger) addToCensus(r schemes.Record, b balance) {
+func (l *ledger) addToCensus(r *schemes.Record, b balance) {
 	l.census.bySize[l.flows.Sent[r.Flow]-1].take(r, b)
-	for i, q := range l.Queries {
-		if q.matches != nil && q.matches(l.flows.Key(r.Flow)) {
+	for i := range l.Queries {
+		if matches := l.Queries[i].matches; matches != nil && matches(l.flows.Key(r.Flow)) {
 			l.census.matched[i].take(r, b)
 		}
 	}

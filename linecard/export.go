@@ -64,12 +64,12 @@ type ExportWindow struct {
 
 // exporter takes a scheme's records through the export stage.
 type exporter struct {
-	stage   *threshold.Stage // nil without a budget
-	gaps    schemes.Gaps
-	flows   *workloads.Flows
-	deliver func(schemes.Record, balance)
-	out     func(Exported) error
-	err     error
+	stage  *threshold.Stage // nil without a budget
+	gaps   schemes.Gaps
+	flows  *workloads.Flows
+	ledger *ledger
+	out    func(Exported) error
+	err    error
 
 	independent bool // expired records are drawn one by one
 
@@ -77,8 +77,8 @@ type exporter struct {
 	flushed []schemes.Record
 }
 
-func newExporter(t Task, seed uint64, deliver func(schemes.Record, balance)) (*exporter, error) {
-	e := &exporter{deliver: deliver, gaps: t.Scheme.Gaps(t.Params), flushAt: math.MaxInt64, independent: t.Export.Independent}
+func newExporter(t Task, seed uint64, ledger *ledger) (*exporter, error) {
+	e := &exporter{ledger: ledger, gaps: t.Scheme.Gaps(t.Params), flushAt: math.MaxInt64, independent: t.Export.Independent}
 	x := t.Export
 	if x.Rate == 0 {
 		return e, nil
@@ -100,7 +100,7 @@ func newExporter(t Task, seed uint64, deliver func(schemes.Record, balance)) (*e
 	return e, err
 }
 
-func (e *exporter) size(r schemes.Record) float64 {
+func (e *exporter) size(r *schemes.Record) float64 {
 	if e.gaps.Bytes == "" {
 		return r.Bytes
 	}
@@ -110,11 +110,11 @@ func (e *exporter) size(r schemes.Record) float64 {
 func (e *exporter) offer(r schemes.Record) {
 	switch {
 	case e.stage == nil:
-		e.send(r, 1, false)
+		e.send(&r, 1, false)
 	case r.End >= e.flushAt:
 		e.flushed = append(e.flushed, r)
 	default:
-		e.send(r, e.stage.Offer(r.End, e.size(r)), !e.independent)
+		e.send(&r, e.stage.Offer(r.End, e.size(&r)), !e.independent)
 	}
 }
 
@@ -126,29 +126,31 @@ func (e *exporter) flush(at, span hwmodel.Time, executor schemes.Executor) {
 		return
 	}
 	sizes := make([]float64, len(e.flushed))
-	for i, r := range e.flushed {
-		sizes[i] = e.size(r)
+	for i := range e.flushed {
+		sizes[i] = e.size(&e.flushed[i])
 	}
 	for i, factor := range e.stage.OfferAll(at, at+span, sizes) {
-		e.send(e.flushed[i], factor, true)
+		e.send(&e.flushed[i], factor, true)
 	}
 }
 
-func (e *exporter) send(r schemes.Record, factor float64, balanced bool) {
+func (e *exporter) send(r *schemes.Record, factor float64, balanced bool) {
 	if factor == 0 {
 		return
 	}
-	r.Variance.Packets = factor * (r.Variance.Packets + (factor-1)*r.Packets*r.Packets)
-	r.Variance.Bytes = factor * (r.Variance.Bytes + (factor-1)*r.Bytes*r.Bytes)
-	r.Packets, r.Bytes, r.Flows, r.Tight = factor*r.Packets, factor*r.Bytes, factor*r.Flows, factor*r.Tight
-	r.Misread *= factor
+	if factor != 1 {
+		r.Variance.Packets = factor * (r.Variance.Packets + (factor-1)*r.Packets*r.Packets)
+		r.Variance.Bytes = factor * (r.Variance.Bytes + (factor-1)*r.Bytes*r.Bytes)
+		r.Packets, r.Bytes, r.Flows, r.Tight = factor*r.Packets, factor*r.Bytes, factor*r.Flows, factor*r.Tight
+		r.Misread *= factor
+	}
 	var b balance
 	if balanced {
 		b = balance{dropped: 1 - 1/factor, size: e.size(r)}
 	}
-	e.deliver(r, b)
+	e.ledger.add(r, b)
 	if e.out != nil && e.err == nil {
-		e.err = e.out(Exported{r, e.flows.Key(r.Flow), factor, e.gaps})
+		e.err = e.out(Exported{*r, e.flows.Key(r.Flow), factor, e.gaps})
 	}
 }
 

@@ -104,8 +104,11 @@ func (h *heavyTally) addTruth(flows int64, packets, threshold float64) {
 }
 
 // noteSize takes a record's estimate of its flow.
-func (l *ledger) noteSize(r schemes.Record) {
-	h, size := &l.heavy, cmp.Or(r.Size, r.Packets)
+func (l *ledger) noteSize(r *schemes.Record) {
+	h, size := &l.heavy, r.Size
+	if size == 0 {
+		size = r.Packets
+	}
 	switch {
 	case !l.first:
 	case l.census == nil:
@@ -130,7 +133,7 @@ func (l *ledger) close(f censusFlow) {
 	}
 	h, s := &l.heavy, sized{float64(f.truth), f.estimate, true}
 	h.addError(s)
-	if h.closed += s.truth; max(s.truth, s.estimate) >= l.threshold(h.closed) {
+	if h.closed += s.truth; s.truth >= l.heavyShare*h.closed || s.estimate >= l.heavyShare*h.closed {
 		h.contenders = append(h.contenders, s)
 	}
 }
@@ -183,10 +186,21 @@ func (l *ledger) ask(executor schemes.Executor) {
 	})
 }
 
+// eachSize visits the flows that have sent in this interval, so many of a size at a time.
+func (l *ledger) eachSize(visit func(flows, packets float64)) {
+	if l.tallied {
+		l.eachSent(func(_ workloads.FlowID, packets uint32) { visit(1, float64(packets)) })
+		return
+	}
+	for run := range l.sentAlike {
+		visit(run.flows(), run.each.Packets)
+	}
+}
+
 func (l *ledger) intervalThreshold() float64 {
-	var total int64
-	l.eachSent(func(_ workloads.FlowID, packets uint32) { total += int64(packets) })
-	return l.threshold(float64(total))
+	var total float64
+	l.eachSize(func(flows, packets float64) { total += flows * packets })
+	return l.threshold(total)
 }
 
 // scoreInterval holds an interval's estimates against its truth.
@@ -196,7 +210,7 @@ func (l *ledger) scoreInterval() {
 		return
 	}
 	threshold := l.intervalThreshold()
-	l.eachSent(func(_ workloads.FlowID, packets uint32) { h.addTruth(1, float64(packets), threshold) })
+	l.eachSize(func(flows, packets float64) { h.addTruth(int64(flows), packets, threshold) })
 
 	byFlow := func(a, b recordSize) int { return cmp.Compare(a.flow, b.flow) }
 	records := summedByFlow(h.records, byFlow)

@@ -58,14 +58,15 @@ type ledger struct {
 	tally   []flowTally // in this interval
 	touched []workloads.FlowID
 
-	bySize    []float64 // the last entry takes the flows that are cut
-	truth     []Totals  // by flow, if tallied and queried
-	estimates map[workloads.FlowID]estimate
-	census    *censusTally // in place of all those, if the traffic has a census
-	heavy     heavyTally
-	spreads   spreads
-	intervals int   // in the first pass
-	hidden    int64 // the invisible flows among the true ones
+	bySize     []float64 // the last entry takes the flows that are cut
+	truth      []Totals  // by flow, if tallied and queried
+	estimates  map[workloads.FlowID]estimate
+	census     *censusTally // in place of all those, if the traffic has a census
+	heavy      heavyTally
+	heavyShare float64 // the threshold for each packet of the traffic
+	spreads    spreads
+	intervals  int   // in the first pass
+	hidden     int64 // the invisible flows among the true ones
 }
 
 type flowTally struct {
@@ -82,14 +83,14 @@ type estimate struct {
 	loose  bool   // some record had no tight weight
 }
 
-func (e *estimate) take(r schemes.Record, b balance) {
+func (e *estimate) take(r *schemes.Record, b balance) {
 	e.spread.add(r.Variance.Packets, r.Packets, b)
 	e.add(Totals{r.Packets, r.Bytes, r.Flows})
 	e.tight, e.loose = e.tight+r.Tight, e.loose || r.Tight == 0
 }
 
 func newLedger(t Task, traffic workloads.Traffic, seed uint64) *ledger {
-	l := &ledger{Task: t, seed: seed, first: true, tallied: traffic.Trace != nil || t.Interval > 0 || len(traffic.PacketSizes) > 0}
+	l := &ledger{Task: t, seed: seed, first: true, heavyShare: t.threshold(1), tallied: traffic.Trace != nil || t.Interval > 0 || len(traffic.PacketSizes) > 0}
 	l.bySize = make([]float64, len(traffic.Sizes.Shares)+1)
 	l.accuracy.Gaps = t.Scheme.Gaps(t.Params)
 	if len(t.Queries) > 0 {
@@ -127,7 +128,7 @@ func (l *ledger) observe(b *workloads.Batch) {
 	}
 }
 
-func (l *ledger) add(r schemes.Record, b balance) {
+func (l *ledger) add(r *schemes.Record, b balance) {
 	if l.census != nil && l.flows.Sent[r.Flow] == 0 {
 		return // the flow is not measured
 	}
@@ -148,7 +149,10 @@ func (l *ledger) endInterval() {
 	l.scoreInterval()
 	l.intervals++
 	if !l.tallied {
-		l.countSent()
+		for run := range l.sentAlike {
+			l.bySize[min(int(run.each.Packets), len(l.bySize))-1] += run.flows()
+			l.accuracy.True.Flows += run.flows()
+		}
 	}
 	for _, flow := range l.touched {
 		t := l.tally[flow]
@@ -170,21 +174,6 @@ func (l *ledger) endInterval() {
 		}
 	}
 	l.touched = l.touched[:0]
-}
-
-// countSent counts the flows that have sent anything. Equal sizes come in runs.
-func (l *ledger) countSent() {
-	for sent := l.flows.Sent; len(sent) > 0; {
-		run := 1
-		for run < len(sent) && sent[run] == sent[0] {
-			run++
-		}
-		if sent[0] > 0 {
-			l.bySize[min(int(sent[0]), len(l.bySize))-1] += float64(run)
-			l.accuracy.True.Flows += float64(run)
-		}
-		sent = sent[run:]
-	}
 }
 
 // trueTotals returns what a flow has visibly sent in the first pass.

@@ -51,7 +51,7 @@ func newRunner(t Task, port *port, p Pipeline, seed uint64, o Options) (r *runne
 	emit := func(schemes.Record) {}
 	if !o.TimingOnly && !p.Traffic.Steady() && port.lane.Find(schemes.External) < 0 {
 		r.ledger = newLedger(t, p.Traffic, seed)
-		if r.exporter, err = newExporter(t, seed, r.ledger.add); err != nil {
+		if r.exporter, err = newExporter(t, seed, r.ledger); err != nil {
 			return nil, err
 		}
 		r.exporter.out, emit = o.Records, r.exporter.offer

@@ -61,7 +61,7 @@ type spreads struct {
 	unknown               bool    // some record came without a variance
 }
 
-func (s *spreads) add(r schemes.Record, b balance) {
+func (s *spreads) add(r *schemes.Record, b balance) {
 	s.packets.add(r.Variance.Packets, r.Packets, b)
 	s.bytes.add(r.Variance.Bytes, r.Bytes, b)
 	s.flows.add(r.Flows*(r.Flows-1), r.Flows, b) // the truth is 1, and so is its square

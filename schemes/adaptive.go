@@ -84,8 +84,8 @@ func (e *adaptive) restart() {
 func (e *adaptive) Process(b *workloads.Batch) {
 	e.begin(b)
 	e.offered += int64(len(b.Flow)) + b.Unmade
-	picks, pickedAt := e.warm(b, e.base.Picks(b)), e.rate
-	for _, pick := range e.countHeld(b, picks, &e.opens, e.capacity, e.counting.opened) {
+	picks, pickedAt := e.base.Picks(b), e.rate
+	for _, pick := range e.warm(b, e.countHeld(b, picks, &e.opens, e.capacity, e.counting.opened)) {
 		i := int(pick)
 		if !e.holds && e.rate < pickedAt && e.rng.Float64()*float64(pickedAt) >= float64(e.rate) {
 			continue // the rate has fallen since the batch was sampled

@@ -19,15 +19,15 @@ type sizeWeights struct {
 	several   float64 // the weight of the ending record as a flow of two packets or more
 }
 
-func (e *adaptive) weights(s slot) Record {
+func (e *adaptive) weights(s slot, out *Record) {
 	if !e.holds {
 		e.sizes.add(int64(e.records[s].count), 1)
-		return e.counting.weights(s)
+		*out = e.counting.weights(s)
+		return
 	}
 	e.several, e.variances.muted = 0, e.sizes.muted
-	out := e.counting.weights(s)
+	*out = e.counting.weights(s)
 	e.variances.add(1, e.several*(e.several-1))
-	return out
 }
 
 // addSizes notes that the j-th packet from a flow's end has weight w and the one

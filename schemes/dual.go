@@ -132,7 +132,7 @@ func (t *table) synGatedPacket(b *workloads.Batch, i int, syn bool, sp *spans) {
 	}
 }
 
-func (e *dual) weights(s slot) Record {
+func (e *dual) weights(s slot, out *Record) {
 	r, pf, pp := &e.records[s], float64(e.PF), float64(e.PP)
 	size, exact := e.spans.measure(&e.table, s)
 	packets := func(size int64) float64 {
@@ -149,9 +149,8 @@ func (e *dual) weights(s slot) Record {
 	if e.spans.mode != SeqOff {
 		inner.Packets = min(later, 1) * unseenVariance(pp)
 	}
-	out := Record{Packets: packets(size) / pf, Bytes: (first + (r.bytes-first)/pp) / pf, Flows: 1 / pf, Size: packets(size)}
+	out.Packets, out.Bytes, out.Flows, out.Size = packets(size)/pf, (first+(r.bytes-first)/pp)/pf, 1/pf, packets(size)
 	out.Variance, out.Misread = out.keptAt(pf, inner), out.Packets-packets(exact)/pf
-	return out
 }
 
 func (e *dual) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {

@@ -33,7 +33,7 @@ type Variance struct {
 
 // keptAt is the variance of the weights of a flow that was kept with a chance, and
 // whose own totals were estimated with the inner variance.
-func (r Record) keptAt(chance float64, inner Variance) Variance {
+func (r *Record) keptAt(chance float64, inner Variance) Variance {
 	return Variance{
 		Packets: r.Packets*r.Packets*(1-chance) + inner.Packets/chance,
 		Bytes:   r.Bytes*r.Bytes*(1-chance) + inner.Bytes/chance,

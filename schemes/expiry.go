@@ -13,15 +13,15 @@ type expiry struct {
 	now   hwmodel.Time // of the packet that is being looked up
 	// The records by their last packet, and by their first; nil if nothing goes by that.
 	idle, opened *ages
-	ahead        int // records at the old end whose flows have been read ahead
+	ahead        int // records at the old end that have been read ahead
 }
 
-func newExpiry(env Env) (e expiry) {
+func newExpiry(env Env, slots int) (e expiry) {
 	if env.IdleTimeout > 0 || env.Evict {
-		e.timed, e.idle = true, newAges()
+		e.timed, e.idle = true, newAges(slots)
 	}
 	if env.ActiveTimeout > 0 {
-		e.timed, e.opened = true, newAges()
+		e.timed, e.opened = true, newAges(slots)
 	}
 	return e
 }
@@ -59,11 +59,23 @@ func (t *table) readAhead(s slot) {
 	for t.ahead = 0; t.ahead < len(next) && s != absent; t.ahead++ {
 		next[t.ahead], s = s, links[s].newer
 	}
+	sum := t.warmed
 	for _, s := range next[:t.ahead] {
 		if flow := t.records[s].flow; t.flows.Census() != nil {
-			t.warmed += t.flows.Sent[flow] + uint32(t.held.bit(flow))
+			sum += t.flows.Sent[flow] + uint32(t.flows.Hash[flow]+t.held.bit(flow)) + uint32(t.meanSquare(s))
 		}
 	}
+	t.warmed = sum
+}
+
+// warmClocks likewise reads what counting another packet in a record will need.
+func (t *table) warmClocks(s slot) uint32 {
+	sum := uint32(t.meanSquare(s))
+	if t.idle != nil {
+		l := t.idle.links[s]
+		sum += uint32(t.idle.links[l.older].newer + t.idle.links[l.newer].older)
+	}
+	return sum
 }
 
 // evict ends the record that has been idle for longest.
@@ -81,7 +93,7 @@ type ageLink struct {
 	seen         hwmodel.Time
 }
 
-func newAges() *ages { return &ages{links: make([]ageLink, 1)} }
+func newAges(slots int) *ages { return &ages{links: make([]ageLink, 1, slots)} }
 
 // due returns the oldest record and when a timeout ends it, which may be never.
 func (a *ages) due(timeout hwmodel.Time) (slot, hwmodel.Time) {

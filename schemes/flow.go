@@ -61,12 +61,11 @@ func (t *table) reach(b *workloads.Batch, i int) slot {
 	return t.hold(b, i, s)
 }
 
-func (e *wholeFlows) weights(s slot) Record {
+func (e *wholeFlows) weights(s slot, out *Record) {
 	r, pf := &e.records[s], float64(e.PF)
 	e.sizes.add(int64(r.count), 1)
-	out := Record{Packets: float64(r.count) / pf, Bytes: r.bytes / pf, Flows: 1 / pf, Size: float64(r.count)}
+	out.Packets, out.Bytes, out.Flows, out.Size = float64(r.count)/pf, r.bytes/pf, 1/pf, float64(r.count)
 	out.Variance = out.keptAt(pf, Variance{})
-	return out
 }
 
 func (e *wholeFlows) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {

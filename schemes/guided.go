@@ -128,11 +128,11 @@ func (e *guided) Process(b *workloads.Batch) {
 	}
 }
 
-func (e *guided) weights(s slot) Record {
+func (e *guided) weights(s slot, out *Record) {
 	e.sizes.add(int64(e.records[s].count), 1)
 	sums := e.sums[s]
 	e.sums[s] = guidedSums{}
-	return Record{Packets: sums.packets, Bytes: sums.bytes, Variance: sums.variance}
+	*out = Record{Packets: sums.packets, Bytes: sums.bytes, Variance: sums.variance}
 }
 
 func (e *guided) Flush(at hwmodel.Time) {

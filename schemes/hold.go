@@ -94,7 +94,7 @@ type hold struct {
 
 func (e *hold) Process(b *workloads.Batch) {
 	e.begin(b)
-	for _, pick := range e.countHeld(b, e.warm(b, e.base.Picks(b)), &e.opens, e.Records, func(slot) {}) {
+	for _, pick := range e.warm(b, e.countHeld(b, e.base.Picks(b), &e.opens, e.Records, func(slot) {})) {
 		i := int(pick)
 		if s, write := e.holdLookup(b, i, &e.opens); write {
 			if s = e.hold(b, i, s); s > 0 {
@@ -114,21 +114,24 @@ func (t *table) countHeld(b *workloads.Batch, picks []int32, opens *Sampler, roo
 	// First the packets to count are listed, with no branch on whether a flow is held.
 	t.listed = slices.Grow(t.listed[:0], len(picks))
 	listed, n, done := t.listed[:len(picks)], 0, 0
-	for flows, held, ahead := b.Flow, t.held, opens.ahead; done < len(picks); done++ {
+	flows, held, ahead := b.Flow, t.held, opens.ahead
+	for ; done < len(picks); done++ {
 		flow := flows[picks[done]]
 		hit := held.bit(flow)
 		if ahead -= int64(1 - hit); ahead < 0 {
 			if t.status.Occupied >= room {
+				ahead++
 				break
 			}
 			hit, ahead = 1, opens.gap()
 			opened(t.open(b.Flows, flow))
 		}
-		listed[n], opens.ahead = picks[done], ahead
+		listed[n] = picks[done]
 		n += int(hit)
 	}
-	for _, i := range listed[:n] {
-		t.count(b, int(i), t.slots[b.Flow[i]])
+	opens.ahead = ahead
+	for _, i := range t.warm(b, listed[:n]) {
+		t.count(b, int(i), t.slots[flows[i]])
 	}
 	t.status.Peak = max(t.status.Peak, t.status.Occupied)
 	t.Card.Charge(update, n)
@@ -163,7 +166,7 @@ func (t *table) heldWeights(s slot, rate hwmodel.Probability) Record {
 	return out
 }
 
-func (e *hold) weights(s slot) Record {
+func (e *hold) weights(s slot, out *Record) {
 	count, rate := int64(e.records[s].count), e.PStart/e.PBase
 	if e.PBase == 1 {
 		e.sizes.add(count, 1)
@@ -171,7 +174,7 @@ func (e *hold) weights(s slot) Record {
 		e.sizes.add(count, float64(1/rate))
 		e.sizes.add(count-1, float64(1-1/rate))
 	}
-	return e.heldWeights(s, rate)
+	*out = e.heldWeights(s, rate)
 }
 
 func (e *hold) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {

@@ -91,10 +91,10 @@ func (e *packets) Process(b *workloads.Batch) {
 	}
 }
 
-func (e *packets) weights(s slot) Record {
+func (e *packets) weights(s slot, out *Record) {
 	r, p := &e.records[s], float64(e.PP)
 	size, _ := e.spans.measure(&e.table, s)
-	out := Record{Packets: float64(r.count) / p, Bytes: r.bytes / p}
+	out.Packets, out.Bytes = float64(r.count)/p, r.bytes/p
 	out.Variance = ofPackets(float64(r.count)*unseenVariance(p), e.meanSquare(s))
 	if e.spans.mode != SeqOff || p == 1 {
 		// The column sums of the inverse sampling matrix.
@@ -103,7 +103,6 @@ func (e *packets) weights(s slot) Record {
 	if e.spans.mode != SeqOff && size > 1 { // only the packets before the first sample and after the last are unknown
 		out.Size = float64(size) + 2*(1-p)/p
 	}
-	return out
 }
 
 func (e *packets) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {

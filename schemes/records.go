@@ -16,7 +16,7 @@ type Table struct {
 // packets into its weights, and the table emits it.
 func NewTable(env Env, weigh func(counted int64) Record) *Table {
 	t := &Table{}
-	t.table = newTable(env, func(s slot) Record { return weigh(int64(t.table.records[s].count)) })
+	t.table = newTable(env, func(s slot, out *Record) { *out = weigh(int64(t.table.records[s].count)) })
 	return t
 }
 

@@ -59,12 +59,11 @@ func (e *endpoints) Process(b *workloads.Batch) {
 	}
 }
 
-func (e *endpoints) weights(s slot) Record {
+func (e *endpoints) weights(s slot, out *Record) {
 	size, exact := e.spans.measure(&e.table, s)
 	pf := float64(e.PF)
-	out := Record{Packets: float64(size) / pf, Flows: 1 / pf, Size: float64(size), Misread: float64(size-exact) / pf}
+	*out = Record{Packets: float64(size) / pf, Flows: 1 / pf, Size: float64(size), Misread: float64(size-exact) / pf}
 	out.Variance = out.keptAt(pf, Variance{})
-	return out
 }
 
 func (e *endpoints) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {

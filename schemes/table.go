@@ -1,7 +1,6 @@
 package schemes
 
 import (
-	"cmp"
 	"math/rand/v2"
 	"slices"
 
@@ -63,8 +62,9 @@ type table struct {
 	Env
 	work Work
 	rng  *rand.Rand
-	// weigh turns a record that is ending into its weights.
-	weigh func(s slot) Record
+	// weigh fills in the weights of a record that is ending, in an empty Record.
+	weigh  func(s slot, out *Record)
+	ending Record // scratch
 
 	held  flowSet // the flows with a record: small enough to stay in a processor's cache
 	flows *workloads.Flows
@@ -75,6 +75,8 @@ type table struct {
 	slots   []slot             // by flow; valid for those held
 	records []record           // by slot; the first is unused
 	free    []slot
+	inTurn  bool      // slots are taken in turn, and not from free
+	turn    slot      // the last that was
 	lengths []lengths // by slot; nil while all packets are alike
 	chains  *chains   // nil for ideal lookups
 	expiry
@@ -85,12 +87,11 @@ type table struct {
 	sizes   histogram // what the estimator works from
 }
 
-func newTable(env Env, weigh func(slot) Record) table {
+func newTable(env Env, weigh func(slot, *Record)) table {
 	t := table{Env: env, rng: mixer.Scheme.Rand(env.Seed), weigh: weigh, records: make([]record, 1)}
 	if env.Buckets > 0 {
 		t.chains = newChains(env.Buckets, env.BucketSize)
 	}
-	t.expiry = newExpiry(env)
 	return t
 }
 
@@ -102,9 +103,17 @@ func (t *table) begin(b *workloads.Batch) bool {
 	}
 	t.slots, t.steady = make([]slot, len(b.Flows.Hash)), b.Steady
 	t.flows, t.held = b.Flows, newFlowSet(len(t.slots))
-	t.records = make([]record, 1, min(t.Records, len(t.slots))+2)
+	most := min(t.Records, len(t.slots)) + 2
+	if t.inTurn = b.Flows.TurnsOver() && t.IdleTimeout+t.ActiveTimeout > 0; t.inTurn {
+		most += most / 7
+	}
+	if t.records = make([]record, 1, most); b.Headers != nil {
+		t.lengths = make([]lengths, 0, most)
+	}
+	if !b.Steady { // whose records stand for a table that stays full
+		t.expiry = newExpiry(t.Env, most)
+	}
 	if b.Steady {
-		t.expiry = expiry{} // they stand for a table that stays full
 		for flow := range b.Flows.Hash {
 			t.records[t.open(b.Flows, workloads.FlowID(flow))].count = 1
 		}
@@ -125,6 +134,11 @@ func (t *table) warm(b *workloads.Batch, picks []int32) []int32 {
 	slots, records, sum := t.slots, t.records, uint32(0)
 	for _, flow := range hits[:n] {
 		sum += records[slots[flow]].count
+	}
+	if t.timed {
+		for _, flow := range hits[:n] {
+			sum += t.warmClocks(slots[flow])
+		}
 	}
 	t.warmed = sum
 	return picks
@@ -154,12 +168,7 @@ func (t *table) admit(b *workloads.Batch, i int, s slot, job int) bool {
 }
 
 func (t *table) open(flows *workloads.Flows, flow workloads.FlowID) slot {
-	s := slot(len(t.records))
-	if n := len(t.free); n > 0 {
-		s, t.free = t.free[n-1], t.free[:n-1]
-	} else {
-		t.records = append(t.records, record{})
-	}
+	s := t.vacancy()
 	t.records[s], t.slots[flow] = record{flow: flow, live: true}, s
 	t.held.add(flow)
 	if t.chains != nil {
@@ -171,6 +180,27 @@ func (t *table) open(flows *workloads.Flows, flow workloads.FlowID) slot {
 	t.status.Occupied++
 	t.status.Admitted++
 	return s
+}
+
+// vacancy returns a slot that is not in use. Where flows come and go, slots are taken in
+// turn, with an eighth kept spare. Records then lie in about the order in which they end.
+func (t *table) vacancy() (s slot) {
+	if n := len(t.free); n > 0 {
+		s, t.free = t.free[n-1], t.free[:n-1]
+		return s
+	}
+	if n := len(t.records); !t.inTurn || t.status.Occupied+1 >= n-n/8 {
+		t.records = append(t.records, record{})
+		return slot(n)
+	}
+	for {
+		if t.turn++; int(t.turn) >= len(t.records) {
+			t.turn = 1
+		}
+		if !t.records[t.turn].live {
+			return t.turn
+		}
+	}
 }
 
 func (t *table) refuse(flow workloads.FlowID) {
@@ -223,14 +253,18 @@ func (t *table) count(b *workloads.Batch, i int, s slot) {
 // end emits a record and frees its slot.
 func (t *table) end(s slot, at hwmodel.Time) {
 	t.sizes.muted = t.flows.Census() != nil && t.flows.Sent[t.records[s].flow] == 0
-	out := t.weigh(s)
+	out := &t.ending
+	*out = Record{}
+	t.weigh(s, out)
 	out.Flow, out.End = t.records[s].flow, at
 	if out.Counted == 0 {
 		out.Counted = int64(t.records[s].count)
 	}
-	out.Size = cmp.Or(out.Size, out.Packets)
-	t.Emit(out)
+	if out.Size == 0 {
+		out.Size = out.Packets
+	}
 	t.remove(s)
+	t.Emit(*out)
 }
 
 func (t *table) remove(s slot) {
@@ -240,7 +274,9 @@ func (t *table) remove(s slot) {
 	if int(s) < len(t.lengths) {
 		t.lengths[s] = lengths{}
 	}
-	t.free = append(t.free, s)
+	if !t.inTurn {
+		t.free = append(t.free, s)
+	}
 	t.status.Occupied--
 	if t.chains != nil {
 		t.chains.remove(s)

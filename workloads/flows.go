@@ -3,6 +3,8 @@ package workloads
 import (
 	"encoding/binary"
 	"net/netip"
+	"slices"
+	"sync"
 
 	"github.com/dgryski/go-metro"
 
@@ -119,13 +121,24 @@ func syntheticKey(wire *[13]byte, salt, serial uint64) {
 func (f *Flows) renew(salt, hashSeed uint64) {
 	f.salt = salt
 	f.Pass++
+	const share = 1 << 18 // enough to be worth a goroutine
+	var all sync.WaitGroup
+	for first := share; first < len(f.Hash); first += share {
+		all.Go(func() { hashSynthetic(f.Hash[first:min(first+share, len(f.Hash))], salt, uint64(first), hashSeed) })
+	}
+	hashSynthetic(f.Hash[:min(share, len(f.Hash))], salt, 0, hashSeed)
+	all.Wait()
+}
+
+// hashSynthetic hashes the keys of the synthetic flows from a serial number on.
+func hashSynthetic(hashes []uint64, salt, serial, hashSeed uint64) {
 	// Keys are written a block ahead of hashing them: reading bytes that were
 	// only just stored, at other widths, stalls the processor.
 	var block [64][13]byte
-	for first := 0; first < len(f.Hash); first += len(block) {
-		hashes := f.Hash[first:min(first+len(block), len(f.Hash))]
+	for hashes := range slices.Chunk(hashes, len(block)) {
 		for i := range hashes {
-			syntheticKey(&block[i], salt, uint64(first+i))
+			syntheticKey(&block[i], salt, serial)
+			serial++
 		}
 		for i := range hashes {
 			hashes[i] = metro.Hash64(block[i][:], hashSeed)

@@ -3,7 +3,6 @@ package workloads
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"strconv"
 	"strings"
 
@@ -65,14 +64,4 @@ func (sizes PacketSizes) meanOr(smallest hwmodel.Bytes) (bytes float64) {
 		bytes += float64(s.Share) * float64(s.IP)
 	}
 	return bytes
-}
-
-func (sizes PacketSizes) draw(rng *rand.Rand) hwmodel.Bytes {
-	pick := hwmodel.Probability(rng.Float64())
-	for _, s := range sizes[:len(sizes)-1] {
-		if pick -= s.Share; pick < 0 {
-			return s.IP
-		}
-	}
-	return sizes[len(sizes)-1].IP
 }

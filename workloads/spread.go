@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -23,8 +22,9 @@ type spread struct {
 	*wire
 	Reading
 	traffic  Traffic
+	churns   bool
 	flows    *Flows
-	rng      *rand.Rand
+	rng      *dice
 	hashSeed uint64
 
 	life, span float64 // of a flow and of the run, in picoseconds
@@ -36,14 +36,19 @@ type spread struct {
 	reached, single []float64
 
 	made     uint64 // flows so far, which Flows learns of with each batch
+	hashed   uint64 // those of them that have their hashes
 	nextID   FlowID
 	calendar calendar
 	due      []pending // the rest of the bucket that is being sent
 	gapScale float64   // of the unmade packets between two that are made
 	left     int64     // of a Mix: packets on the link that are still to come
 
-	// Churn's flows start at intervals of the mean startGap, with sizes by weight.
+	// Churn's flows start at intervals of the mean startGap, with sizes by weight. If the
+	// run is as long as a flow, their first made packets are just such a Poisson stream,
+	// and they are made byFirstPacket. Flows that are near in time then have IDs that are
+	// near too, which spares their readers most cache misses.
 	nextStart, startGap float64
+	byFirstPacket       bool
 	sizes               aliasTable
 	countFrom           float64 // the first start in the census
 
@@ -53,8 +58,9 @@ type spread struct {
 // passLength stands for the length of a pass of Mix, where only the order counts.
 const passLength = 1 << 50
 
-func newSpread(t Traffic, r Reading, w *wire, flows *Flows, rng *rand.Rand, hashSeed uint64) (*spread, error) {
-	s := &spread{wire: w, Reading: r, traffic: t, flows: flows, rng: rng, hashSeed: hashSeed, train: max(t.Shape.Train, 1), keep: 1, flowShare: 1}
+func newSpread(t Traffic, r Reading, w *wire, flows *Flows, seed, hashSeed uint64) (*spread, error) {
+	rng := newDice(seed)
+	s := &spread{wire: w, Reading: r, traffic: t, churns: t.Churns(), flows: flows, rng: rng, hashSeed: hashSeed, train: max(t.Shape.Train, 1), keep: 1, flowShare: 1}
 	if s.life, s.span = passLength, passLength; t.Churns() {
 		s.life, s.span = float64(t.FlowDuration), float64(r.WarmUp+t.Duration)
 	}
@@ -79,6 +85,7 @@ func newSpread(t Traffic, r Reading, w *wire, flows *Flows, rng *rand.Rand, hash
 	if t.Churns() {
 		s.sizes, s.startGap = newAliasTable(weights), float64(hwmodel.Second)/float64(t.FlowRate)/floats.Sum(weights)
 		s.nextStart, s.countFrom = -s.life+rng.ExpFloat64()*s.startGap, float64(r.WarmUp)-s.life
+		s.byFirstPacket = s.window == 1
 		known := float64(cmp.Or(r.Linger, hwmodel.MaxTime)) + s.life/8 + mostAhead*s.startGap
 		ids = (s.life + min(s.span, known)) / s.startGap
 	}
@@ -115,9 +122,9 @@ func (s *spread) trains(packets int) int { return (packets + s.train - 1) / s.tr
 func (s *spread) beginMix() {
 	s.flows.Pass++
 	s.made, s.flows.salt, s.left = 0, s.rng.Uint64(), 0
-	s.calendar.next, s.nextID = 0, 0
-	for i, n := range drawSizes(int(s.traffic.Flows), s.traffic.Sizes, s.rng) {
-		made := binomial(n, s.flowShare*s.reached[i], s.rng)
+	s.calendar.next, s.nextID, s.hashed = 0, 0, 0
+	for i, n := range drawSizes(int(s.traffic.Flows), s.traffic.Sizes, s.rng.Rand) {
+		made := binomial(n, s.flowShare*s.reached[i], s.rng.Rand)
 		for range made {
 			s.start(0, i+1)
 		}
@@ -130,9 +137,10 @@ func (s *spread) beginMix() {
 // refill takes the next bucket that has packets from the calendar, if there is one.
 func (s *spread) refill() {
 	for len(s.due) == 0 && !s.calendar.over() {
-		for ; s.traffic.Churns() && s.nextStart < min(s.calendar.bucketEnds(), s.span); s.nextStart += s.rng.ExpFloat64() * s.startGap {
-			s.start(s.nextStart, s.sizes.draw(s.rng)+1)
+		for ; s.churns && s.nextStart < min(s.calendar.bucketEnds(), s.span); s.nextStart += s.rng.ExpFloat64() * s.startGap {
+			s.start(s.nextStart, s.sizes.draw(s.rng.Uint64())+1)
 		}
+		s.hashNamed()
 		s.due = s.calendar.take()
 	}
 }
@@ -152,7 +160,7 @@ func (s *spread) fill(b *parcel, limit int64) error {
 			unmade = int64(s.rng.ExpFloat64() * s.gapScale)
 		}
 		var earliest hwmodel.Time
-		if s.traffic.Churns() {
+		if s.churns {
 			earliest = p.at
 		}
 		b.Flow[i], b.Index[i] = p.flow, p.index&^lastPacket

@@ -2,9 +2,8 @@ package workloads
 
 import (
 	"math"
+	"math/bits"
 	"slices"
-
-	"github.com/dgryski/go-metro"
 
 	"github.com/lcsim/lcsim/hwmodel"
 )
@@ -12,17 +11,28 @@ import (
 // How spread makes one flow. Times within it are shares of its life.
 
 // start makes a flow of some size that has at least one train made, and puts its
-// packets in the calendar.
+// packets in the calendar. The time is its start or, with byFirstPacket, that of the
+// first packet that is made.
 func (s *spread) start(at float64, size int) {
 	trains, from := s.trains(size), min(max(-at/s.life, 0), 1-s.window)
+	made := s.madeTrains(size)
+	if made == 1 && s.byFirstPacket && s.train == 1 {
+		s.startSingle(at, size)
+		return
+	}
 	s.times = s.times[:0]
-	for range s.madeTrains(size) {
+	for range made {
 		s.times = append(s.times, from+s.window*s.rng.Float64())
 	}
 	if len(s.times) > 1 {
 		slices.Sort(s.times)
 	}
-	if at+s.times[len(s.times)-1]*s.life < 0 || at+s.times[0]*s.life >= s.span {
+	first := at + s.times[0]*s.life
+	if s.byFirstPacket {
+		first, at = at, at-s.times[0]*s.life
+	}
+	arrival := func(t float64) float64 { return first + (t-s.times[0])*s.life }
+	if arrival(s.times[len(s.times)-1]) < 0 || first >= s.span {
 		return
 	}
 	id := s.name(at, size)
@@ -46,16 +56,25 @@ func (s *spread) start(at float64, size int) {
 		case unmade > 0:
 			before := 0
 			if j > 0 || !syn {
-				before = binomial(unmade, (reach-passed)/(1-passed), s.rng)
+				before = binomial(unmade, (reach-passed)/(1-passed), s.rng.Rand)
 			}
 			position, unmade, passed = position+before, unmade-before, reach
 		}
-		if when := at + t*s.life; when >= 0 && when < s.span {
+		if when := arrival(t); when >= 0 && when < s.span {
 			for index := position * s.train; index < min((position+1)*s.train, size); index++ {
 				s.calendar.add(pending{hwmodel.Time(when), id, positionIn(index, size)})
 			}
 		}
 		position++
+	}
+}
+
+// startSingle is start for the commonest flow under sampling, of which one packet is made.
+// That is any of its packets alike. When the flow began decides only whether the census counts it.
+func (s *spread) startSingle(at float64, size int) {
+	if at >= 0 {
+		index, _ := bits.Mul64(s.rng.Uint64(), uint64(size))
+		s.calendar.add(pending{hwmodel.Time(at), s.name(at-s.rng.Float64()*s.life, size), positionIn(int(index), size)})
 	}
 }
 
@@ -70,7 +89,7 @@ func (s *spread) madeTrains(size int) (made int) {
 		return made
 	}
 	for made == 0 {
-		made = binomial(trains, chance, s.rng)
+		made = binomial(trains, chance, s.rng.Rand)
 	}
 	return made
 }
@@ -102,24 +121,18 @@ func positionIn(index, size int) uint32 {
 	return uint32(index)
 }
 
-// name gives a flow the next ID, with its key's hash, and counts it in the census.
+// name gives a flow the next ID, and counts it in the census.
 func (s *spread) name(at float64, size int) FlowID {
 	f := s.flows
 	id, serial := s.nextID, s.made
 	if s.nextID, s.made = id+1, serial+1; int(s.nextID) == len(f.Hash) {
 		s.nextID = 0
 	}
-	var key [13]byte
-	syntheticKey(&key, f.salt, serial)
-	hash := metro.Hash64(key[:], s.hashSeed)
-	if s.flowShare < 1 { // as if it were among the flows with the lowest hashes
-		hash = uint64(float64(hash>>32)*math.Floor(s.flowShare*(1<<32))/(1<<32))<<32 | hash&math.MaxUint32
-	}
-	f.Hash[id], f.size[id] = hash, uint32(size)
+	f.size[id] = uint32(size)
 	if f.census == nil {
 		return id
 	}
-	if s.traffic.Churns() && (at < s.countFrom || at+s.life >= s.span) {
+	if s.churns && (at < s.countFrom || at+s.life >= s.span) {
 		f.size[id] = 0
 		return id
 	}
@@ -127,4 +140,18 @@ func (s *spread) name(at float64, size int) FlowID {
 		s.Counted(keyOf(syntheticCaptureKey(f.salt, serial)), size)
 	}
 	return id
+}
+
+// hashNamed gives their hashes to the flows that have been named since it was last called.
+func (s *spread) hashNamed() {
+	for all := s.flows.Hash; s.hashed < s.made; {
+		from := s.hashed % uint64(len(all))
+		hashes := all[from:min(from+s.made-s.hashed, uint64(len(all)))]
+		hashSynthetic(hashes, s.flows.salt, s.hashed, s.hashSeed)
+		if s.hashed += uint64(len(hashes)); s.flowShare < 1 { // as if they were the flows with the lowest hashes
+			for i, hash := range hashes {
+				hashes[i] = hash>>32*uint64(s.flowShare*(1<<32))&^math.MaxUint32 | hash&math.MaxUint32
+			}
+		}
+	}
 }

@@ -72,7 +72,7 @@ func (t Traffic) OpenFor(link hwmodel.Link, r Reading, seed uint64) (*Stream, er
 		s.source = newReplay(t.Trace, flows, &s.pacer, t.Recorded, hashSeed)
 		return s, nil
 	case t.Churns() || t.Pattern == Mix && (r.Kept < 1 || t.Shape.Train > 1):
-		s.source, err = newSpread(t, r, newWire(t, link, &s.pacer, seed), flows, rng, hashSeed)
+		s.source, err = newSpread(t, r, newWire(t, link, &s.pacer, seed), flows, mixer.Traffic.Seed(seed), hashSeed)
 		return s, err
 	case t.Pattern == Mix:
 		s.source = newMix(flows, int(t.Flows), t.Sizes, rng, hashSeed)

@@ -2,7 +2,6 @@ package workloads
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/support/mixer"
@@ -11,10 +10,11 @@ import (
 // A wire puts synthetic packets on the link one by one. It is for traffic in which
 // they are not all made, alike and evenly spaced.
 type wire struct {
-	pacer *hwmodel.Pacer
-	rng   *rand.Rand
-	sizes PacketSizes
-	mean  hwmodel.Bytes // IP length, rounded
+	pacer  *hwmodel.Pacer
+	dice   *dice
+	sizes  PacketSizes
+	shares aliasTable    // of sizes
+	mean   hwmodel.Bytes // IP length, rounded
 
 	// Packets come burst at a time at line rate, and the link then rests for a
 	// multiple of the time that it was busy.
@@ -24,8 +24,12 @@ type wire struct {
 }
 
 func newWire(t Traffic, link hwmodel.Link, pacer *hwmodel.Pacer, seed uint64) *wire {
-	w := &wire{pacer: pacer, rng: mixer.Wire.Rand(seed), sizes: t.PacketSizes, mean: hwmodel.Bytes(math.Round(t.PacketSizes.mean(link)))}
-	if t.Shape.Burst > 0 {
+	w := &wire{pacer: pacer, dice: newDice(mixer.Wire.Seed(seed)), sizes: t.PacketSizes, mean: hwmodel.Bytes(math.Round(t.PacketSizes.mean(link)))}
+	var shares []float64
+	for _, size := range t.PacketSizes {
+		shares = append(shares, float64(size.Share))
+	}
+	if w.shares = newAliasTable(shares); t.Shape.Burst > 0 {
 		w.burst, w.rest = int64(t.Shape.Burst), float64(1/link.Load-1)
 		link.Load = 1
 		*pacer = link.Pacer()
@@ -37,8 +41,12 @@ func newWire(t Traffic, link hwmodel.Link, pacer *hwmodel.Pacer, seed uint64) *w
 func (w *wire) pass(ip hwmodel.Bytes, n int64) {
 	if w.burst == 0 {
 		w.pacer.Send(ip, int(n))
-		return
+	} else {
+		w.passInBursts(ip, n)
 	}
+}
+
+func (w *wire) passInBursts(ip hwmodel.Bytes, n int64) {
 	send := func(n int64) {
 		from := w.pacer.Now()
 		w.pacer.Send(ip, int(n))
@@ -56,17 +64,17 @@ func (w *wire) pass(ip hwmodel.Bytes, n int64) {
 func (w *wire) send(h *Header, unmade int64, earliest hwmodel.Time, flags uint8) {
 	const few = 8 // past which the unmade packets' lengths even out
 	for ; unmade > 0 && unmade <= few && len(w.sizes) > 1; unmade-- {
-		w.pass(w.sizes.draw(w.rng), 1)
+		w.pass(w.sizes[w.shares.draw(w.dice.Uint64())].IP, 1)
 	}
 	if unmade > 0 {
 		w.pass(w.mean, unmade)
 	}
 	ip := w.mean
 	if len(w.sizes) > 1 {
-		ip = w.sizes.draw(w.rng)
+		ip = w.sizes[w.shares.draw(w.dice.Uint64())].IP
 	}
 	w.pacer.Wait(earliest)
-	*h = Header{Arrival: w.pacer.Now(), Stamp: w.pacer.Now(), Bytes: uint32(ip), Flags: flags}
+	h.Arrival, h.Stamp, h.Bytes, h.Flags = w.pacer.Now(), w.pacer.Now(), uint32(ip), flags
 	w.pass(ip, 1)
 }
 

@@ -3,10 +3,13 @@ package mixer
 
 import "math/rand/v2"
 
+// Golden is 2^64 over the golden ratio. Mix of its multiples is the generator SplitMix64.
+const Golden = 0x9e3779b97f4a7c15
+
 // Mix is SplitMix64's bijection on 64 bits: every bit of the result depends on
 // every bit of x.
 func Mix(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
+	x += Golden
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31
