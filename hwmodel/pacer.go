@@ -60,6 +60,8 @@ func (p *Pacer) Send(ip Bytes, n int) {
 	lo, c := bits.Add64(lo, p.carry, 0)
 	span := uint64(MaxTime) + 1
 	switch hi += c; {
+	case hi == 0 && p.slotCarry == 0 && taken == p.least*uint64(n): // whole slots need no division
+		span = min(span, uint64(p.slot)*uint64(n))
 	case hi == 0 && p.divisor == 1:
 		span = min(span, lo)
 	case hi < p.divisor:

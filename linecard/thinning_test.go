@@ -40,7 +40,15 @@ func TestMakingOnlyTheSelectedPacketsChangesNoFigure(t *testing.T) {
 				d.Traffic.Flows, d.Traffic.Duration, d.IdleTimeout = 20_000, 30*hwmodel.Millisecond, hwmodel.Millisecond
 				d.Card.Tmax = 3000
 			}
-			fast, plain := run(t, d), run(t, madeInFull(d))
+			seeds := uint64(1)
+			if scheme == "fs" && pattern == workloads.Churn { // whose losses differ by 3% from one run to the next
+				seeds = 5
+			}
+			var fast, plain []*linecard.Result
+			for seed := range seeds {
+				d.Seed = seed + 1
+				fast, plain = append(fast, run(t, d)), append(plain, run(t, madeInFull(d)))
+			}
 			for name, figure := range map[string]func(*linecard.Result) float64{
 				"packets":           func(r *linecard.Result) float64 { return float64(r.Packets) },
 				"selected":          func(r *linecard.Result) float64 { return float64(r.Selected) },
@@ -50,9 +58,13 @@ func TestMakingOnlyTheSelectedPacketsChangesNoFigure(t *testing.T) {
 				"true flows":        func(r *linecard.Result) float64 { return r.Accuracy.True.Flows },
 				"estimated packets": func(r *linecard.Result) float64 { return r.Accuracy.Estimate.Packets },
 			} {
-				assert.InEpsilon(t, figure(plain), figure(fast), 0.06, "%s on %s: %s", scheme, pattern, name)
+				var want, got float64
+				for i := range plain {
+					want, got = want+figure(plain[i]), got+figure(fast[i])
+				}
+				assert.InEpsilon(t, want, got, 0.06, "%s on %s: %s", scheme, pattern, name)
 			}
-			assert.NotEqual(t, plain.Selected, fast.Selected, "%s on %s took the same path twice", scheme, pattern)
+			assert.NotEqual(t, plain[0].Selected, fast[0].Selected, "%s on %s took the same path twice", scheme, pattern)
 		}
 	}
 }

@@ -15,6 +15,7 @@ import (
 type dice struct {
 	*rand.Rand
 	state uint64
+	_     [120]byte // keeps two cores' dice out of one cache line
 }
 
 func newDice(seed uint64) *dice {

@@ -123,7 +123,9 @@ func (t Traffic) Validate(link hwmodel.Link) error {
 	switch {
 	case synthetic && t.Pattern != Mix && t.Pattern != SYNFlood && t.Pattern != Churn && !t.Steady():
 		return fmt.Errorf("unknown traffic pattern %q", t.Pattern)
-	case t.Flows < 1 || t.Flows > MaxFlows && !t.Churns():
+	case t.Churns() && t.Flows < 1 && t.FlowDuration == 0:
+		return errors.New("churn needs a flow duration, or a number of flows to keep alive")
+	case !t.Churns() && (t.Flows < 1 || t.Flows > MaxFlows):
 		return fmt.Errorf("the number of flows must be from 1 to %d", MaxFlows)
 	case len(t.Sizes.Shares) == 0:
 		return errors.New("the traffic has no flow sizes")

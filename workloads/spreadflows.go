@@ -1,0 +1,83 @@
+package workloads
+
+import (
+	"math"
+	"sync"
+)
+
+// Which flows a spread makes, and how it names them.
+
+// beginMix makes a whole pass. Each maker takes its share of the flows of each size.
+func (s *spread) beginMix() {
+	f := s.flows
+	f.Pass++
+	s.made, f.salt, s.left = 0, s.dice.Uint64(), 0
+	made := drawSizes(int(s.traffic.Flows), s.traffic.Sizes, s.dice.Rand)
+	for i, n := range made {
+		made[i] = binomial(n, s.flowShare*s.makers[0].reached[i], s.dice.Rand)
+		if s.left += int64(n) * int64(i+1); f.census != nil {
+			f.census.Made[i], f.census.Unmade[i] = float64(made[i]), float64(n-made[i])
+		}
+	}
+	var all sync.WaitGroup
+	for k, m := range s.makers {
+		first := s.made
+		for i, n := range made {
+			for range (n + k) / len(s.makers) {
+				f.size[s.made] = uint32(i + 1)
+				s.made++
+			}
+		}
+		end := s.made
+		all.Go(func() {
+			m.calendar.next = 0
+			for id := first; id < end; id++ {
+				m.start(FlowID(id), 0, int(f.size[id]))
+			}
+			s.hash(first, end)
+		})
+	}
+	for id := uint64(0); f.census != nil && s.counted != nil && id < s.made; id++ {
+		s.counted(keyOf(syntheticCaptureKey(f.salt, id)), int(f.size[id]))
+	}
+	all.Wait()
+}
+
+// startFlows makes the flows of churn that come before a time. They take the IDs in turn.
+func (s *spread) startFlows(until float64) {
+	f, m, first := s.flows, s.makers[0], s.made
+	for until = min(until, m.span); s.nextStart < until; s.nextStart += s.dice.ExpFloat64() * s.startGap {
+		id, size := s.nextID, s.sizes.draw(s.dice.Uint64())+1
+		began, inRun := m.start(id, s.nextStart, size)
+		if !inRun {
+			continue
+		}
+		switch f.size[id] = uint32(size); {
+		case f.census == nil:
+		case began < s.countFrom || began+m.life >= m.span:
+			f.size[id] = 0
+		default:
+			if f.census.Made[size-1]++; s.counted != nil {
+				s.counted(keyOf(syntheticCaptureKey(f.salt, s.made)), size)
+			}
+		}
+		if s.nextID, s.made = id+1, s.made+1; int(s.nextID) == len(f.Hash) {
+			s.nextID = 0
+		}
+	}
+	s.hash(first, s.made)
+}
+
+// hash gives their hashes to the flows with some serial numbers.
+func (s *spread) hash(serial, end uint64) {
+	for all := s.flows.Hash; serial < end; {
+		from := serial % uint64(len(all))
+		hashes := all[from:min(from+end-serial, uint64(len(all)))]
+		hashSynthetic(hashes, s.flows.salt, serial, s.hashSeed)
+		if serial += uint64(len(hashes)); s.flowShare < 1 { // as if they were the flows with the lowest hashes
+			for i, hash := range hashes {
+				hashes[i] = hash>>32*uint64(s.flowShare*(1<<32))&^math.MaxUint32 | hash&math.MaxUint32
+			}
+		}
+	}
+}
