@@ -44,21 +44,53 @@ func (x *flowIndex) find(k *capture.Key, h uint64) (id FlowID, slot uint64, ok b
 	return 0, slot, false
 }
 
-// number returns the key's number, giving it the next one if it is new.
-func (x *flowIndex) number(k *capture.Key) FlowID {
-	if 2*len(x.keys) >= len(x.slots) {
-		x.slots = make([]uint64, max(1024, 4*len(x.slots)))
-		for i := range x.keys {
-			h := digest(&x.keys[i])
-			_, slot, _ := x.find(&x.keys[i], h)
-			x.slots[slot] = h>>32<<32 | uint64(i+1)
-		}
+// A lookup is room for finding the flows of one batch of packets.
+type lookup struct {
+	digests [batchSize]uint64
+	warmed  uint64 // keeps the compiler from dropping the reads ahead
+}
+
+// prepare works out the packets' digests, and reads what finding them will need. In
+// loops that do nothing else, the cache misses overlap.
+func (l *lookup) prepare(x *flowIndex, packets []capture.Packet) []uint64 {
+	digests := l.digests[:len(packets)]
+	for i := range packets {
+		digests[i] = digest(&packets[i].Key)
 	}
-	h := digest(k)
+	if len(x.keys) == 0 {
+		return digests
+	}
+	var homes [batchSize]uint32
+	for i, h := range digests {
+		homes[i] = uint32(x.slots[h&uint64(len(x.slots)-1)])
+	}
+	var sum uint64
+	for _, home := range homes[:len(packets)] {
+		k := &x.keys[max(home, 1)-1]
+		sum += uint64(k.Src[0]) + uint64(k.Proto)
+	}
+	l.warmed = sum
+	return digests
+}
+
+// number returns the key's number, giving it the next one if it is new.
+func (x *flowIndex) number(k *capture.Key, h uint64) FlowID {
+	if 2*len(x.keys) >= len(x.slots) {
+		x.grow()
+	}
 	id, slot, ok := x.find(k, h)
 	if !ok {
 		id, x.keys = FlowID(len(x.keys)), append(x.keys, *k)
 		x.slots[slot] = h>>32<<32 | uint64(len(x.keys))
 	}
 	return id
+}
+
+func (x *flowIndex) grow() {
+	x.slots = make([]uint64, max(1024, 4*len(x.slots)))
+	for i := range x.keys {
+		h := digest(&x.keys[i])
+		_, slot, _ := x.find(&x.keys[i], h)
+		x.slots[slot] = h>>32<<32 | uint64(i+1)
+	}
 }

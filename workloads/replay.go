@@ -21,6 +21,7 @@ type replay struct {
 	decoder *decoder
 	left    int64 // packets to come in this pass
 	clock   traceClock
+	lookup  lookup
 }
 
 func newReplay(t *Trace, flows *Flows, pacer *hwmodel.Pacer, recorded bool, hashSeed uint64) *replay {
@@ -61,17 +62,19 @@ func (r *replay) fill(b *parcel, limit int64) error {
 	}
 	b.resize(len(packets))
 	b.describe()
-	for i := range packets {
-		p := &packets[i]
-		id, _, known := r.trace.index.find(&p.Key, digest(&p.Key))
-		if !known {
+	for i, h := range r.lookup.prepare(&r.trace.index, packets) {
+		var known bool
+		if b.Flow[i], _, known = r.trace.index.find(&packets[i].Key, h); !known {
 			return r.trace.fault(errChanged)
 		}
-		b.Flow[i], b.Index[i] = id, r.flows.Sent[id]
+	}
+	for i, id := range b.Flow { // a loop of its own lets the cache misses overlap
+		b.Index[i] = r.flows.Sent[id]
 		r.flows.Sent[id]++
-		r.flows.bytes[id] += hwmodel.Bytes(p.Bytes)
-
-		h := &b.Headers[i]
+		r.flows.bytes[id] += hwmodel.Bytes(packets[i].Bytes)
+	}
+	for i := range packets {
+		p, h := &packets[i], &b.Headers[i]
 		h.Stamp = r.clock.advance(p.Time)
 		if r.recorded {
 			r.pacer.Wait(h.Stamp)

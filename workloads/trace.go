@@ -126,18 +126,19 @@ func (t *Trace) scan(reader *packets.Reader) error {
 
 // tally numbers the flows, until the decoder ends or fails.
 func (t *Trace) tally(d *decoder, clock *traceClock) (flows []flowTally, _ error) {
+	var l lookup
+	var ids [batchSize]FlowID
 	for s := &t.summary; ; {
 		batch, err := d.next(batchSize)
 		if err != nil {
 			return flows, err
 		}
+		for i, h := range l.prepare(&t.index, batch) {
+			ids[i] = t.index.number(&batch[i].Key, h)
+		}
+		flows = append(flows, make([]flowTally, len(t.index.keys)-len(flows))...)
 		for i := range batch {
-			p := &batch[i]
-			id := t.index.number(&p.Key)
-			if int(id) == len(flows) {
-				flows = append(flows, flowTally{})
-			}
-			f := &flows[id]
+			p, f := &batch[i], &flows[ids[i]]
 			if f.packets++; f.packets == math.MaxUint32 || len(flows) > MaxFlows {
 				return nil, fmt.Errorf("past the limits of %d flows and %d packets in a flow", MaxFlows, uint32(math.MaxUint32))
 			}
