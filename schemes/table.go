@@ -133,7 +133,14 @@ func (t *table) warm(b *workloads.Batch, picks []int32) []int32 {
 	}
 	slots, records, sum := t.slots, t.records, uint32(0)
 	for _, flow := range hits[:n] {
-		sum += records[slots[flow]].count
+		if sum += uint32(slots[flow]); !t.steady {
+			sum += records[slots[flow]].count
+		}
+	}
+	if t.Addressed || t.chains != nil {
+		for _, i := range picks {
+			sum += uint32(b.Flows.Hash[b.Flow[i]])
+		}
 	}
 	if t.timed {
 		for _, flow := range hits[:n] {
@@ -234,6 +241,9 @@ func (t *table) hold(b *workloads.Batch, i int, s slot) slot {
 
 // count adds packet i to a record, which a FIN or RST may then end.
 func (t *table) count(b *workloads.Batch, i int, s slot) {
+	if t.steady {
+		return
+	}
 	r, bytes := &t.records[s], b.Bytes(i)
 	if r.last = b.Index[i]; r.firstBytes == 0 {
 		r.first, r.firstBytes = r.last, uint32(max(bytes, 1))

@@ -21,10 +21,11 @@ type Lane struct {
 	Only   *Station
 	bursts []int // of each job there
 
-	salt   uint64      // keeps its addresses apart from other tasks'
-	caches []coalescer // by structure
-	narrow *narrowCounters
-	due    []Leg // scratch: the legs of the job on offer, with real addresses
+	salt      uint64      // keeps its addresses apart from other tasks'
+	caches    []coalescer // by structure
+	narrow    *narrowCounters
+	remembers bool  // there are caches or narrow counters
+	due       []Leg // scratch: the legs of the job on offer, with real addresses
 }
 
 // NewLane returns the lane of the n-th task on a card.
@@ -35,6 +36,7 @@ func NewLane(l *Layout, stations []*Station, n int, seed uint64) *Lane {
 	for _, homes := range l.Homes {
 		size := l.Memories[homes[0].Memory].Coalesce
 		lane.caches, plain = append(lane.caches, coalescer{size: size}), plain && size == 0 && homes[0].Memory == first
+		lane.remembers = lane.remembers || size > 0 || l.NarrowBits > 0
 	}
 	for job := range l.Jobs {
 		lane.bursts = append(lane.bursts, l.Legs(job, 0)[0].Bursts)
@@ -85,7 +87,9 @@ func (lane *Lane) Offer(t hwmodel.Time, w *schemes.Work) (finish hwmodel.Time, o
 	if own == 0 {
 		lane.Coalesced++
 	}
-	lane.commit(legs, w)
+	if lane.remembers {
+		lane.commit(legs, w)
+	}
 	return finish, true
 }
 
@@ -119,14 +123,16 @@ func (lane *Lane) queue(leg *Leg, w *schemes.Work, cached, join bool) {
 		due.Memory, due.Accesses, due.Bursts, due.Follows = leg.Memory, due.Accesses[:0], 0, leg.Follows
 	}
 	due, waits := &lane.due[len(lane.due)-1], false
+	structure, home := -1, uint64(0)
 	for _, a := range leg.Accesses {
-		structure := structureOf(a)
-		home := lane.home(w, structure)
-		if waits = waits || a.Waits; cached && lane.caches[structure].absorbs(home, a.Write) {
+		if structure != structureOf(a) {
+			structure, home = structureOf(a), lane.home(w, structureOf(a))
+		}
+		if waits = waits || a.Waits; cached && lane.remembers && lane.caches[structure].absorbs(home, a.Write) {
 			continue
 		}
-		a.Address, a.Waits, waits = memory.Neighbour(home, int(a.Address%(1<<hopBits))), waits, false
-		due.Accesses, due.Bursts = append(due.Accesses, a), due.Bursts+a.Bursts
+		due.Accesses = append(due.Accesses, memory.Access{Address: memory.Neighbour(home, int(a.Address%(1<<hopBits))), Write: a.Write, Bursts: a.Bursts, Waits: waits})
+		due.Bursts, waits = due.Bursts+a.Bursts, false
 	}
 	if due.Bursts == 0 {
 		lane.due = lane.due[:n]

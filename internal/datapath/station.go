@@ -16,6 +16,7 @@ type Station struct {
 	burst    hwmodel.Time   // of a flat memory; else 0
 	direct   bool           // flat and unwatched, so the device need not be asked
 	finishes []hwmodel.Time // of the jobs in flight, earliest first
+	track    []hwmodel.Time // along which finishes slides, so that dropping the earliest moves nothing
 	starts   []hwmodel.Time // a ring of the last jobs' start times
 	next     int            // the oldest entry of starts
 	started  hwmodel.Time   // the latest start
@@ -43,9 +44,10 @@ func (u *Usage) add(bursts int64, busy float64) { u.Bursts, u.Busy = u.Bursts+bu
 // NewStations returns an idle station for each memory.
 func NewStations(memories []memory.Unit) (stations []*Station) {
 	for _, m := range memories {
+		track := make([]hwmodel.Time, 2*m.InFlight()+256)
 		stations = append(stations, &Station{
 			unit: m, paces: map[[3]int]float64{}, device: m.Open(), burst: m.FlatBurst(), direct: m.FlatBurst() > 0,
-			finishes: make([]hwmodel.Time, m.InFlight()), starts: make([]hwmodel.Time, m.FIFO),
+			track: track, finishes: track[:m.InFlight()], starts: make([]hwmodel.Time, m.FIFO),
 		})
 	}
 	return stations
@@ -123,11 +125,14 @@ func (s *Station) runDirect(start hwmodel.Time, bursts int, use *Usage) hwmodel.
 func (s *Station) run(start hwmodel.Time, job []memory.Access, bursts int, use *Usage) hwmodel.Time {
 	finish := s.device.ServeStages(start, job)
 	i := len(s.finishes) - 1
-	for i > 0 && s.finishes[i] > finish {
-		i--
+	if len(s.finishes) == cap(s.finishes) {
+		s.finishes = append(s.track[:0], s.finishes...)
 	}
-	copy(s.finishes, s.finishes[1:i+1])
-	s.finishes[i], s.started = finish, start
+	finishes := s.finishes[1 : i+2]
+	for ; i > 0 && finishes[i-1] > finish; i-- {
+		finishes[i] = finishes[i-1]
+	}
+	finishes[i], s.finishes, s.started = finish, finishes, start
 	use.add(int64(bursts), float64(finish-start))
 	return finish
 }
