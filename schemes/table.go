@@ -125,22 +125,24 @@ func (t *table) begin(b *workloads.Batch) bool {
 // warm reads the picked packets' records ahead of their turn, and returns the
 // picks. In a loop that does nothing else, the cache misses overlap.
 func (t *table) warm(b *workloads.Batch, picks []int32) []int32 {
+	var sum uint32
+	if t.Addressed || t.chains != nil {
+		for _, i := range picks {
+			sum += uint32(b.Flows.Hash[b.Flow[i]])
+		}
+	}
+	if t.warmed = sum; t.steady {
+		return picks
+	}
 	t.hits = slices.Grow(t.hits[:0], len(picks))
 	hits, n := t.hits[:len(picks)], 0
 	for _, i := range picks {
 		hits[n] = b.Flow[i]
 		n += int(t.held.bit(hits[n]))
 	}
-	slots, records, sum := t.slots, t.records, uint32(0)
+	slots, records := t.slots, t.records
 	for _, flow := range hits[:n] {
-		if sum += uint32(slots[flow]); !t.steady {
-			sum += records[slots[flow]].count
-		}
-	}
-	if t.Addressed || t.chains != nil {
-		for _, i := range picks {
-			sum += uint32(b.Flows.Hash[b.Flow[i]])
-		}
+		sum += records[slots[flow]].count
 	}
 	if t.timed {
 		for _, flow := range hits[:n] {
@@ -154,6 +156,9 @@ func (t *table) warm(b *workloads.Batch, picks []int32) []int32 {
 // find returns the slot of packet i's flow, after ending the records that have
 // been idle too long.
 func (t *table) find(b *workloads.Batch, i int) slot {
+	if t.steady { // every flow was given a record, in order
+		return slot(b.Flow[i]) + 1
+	}
 	if t.timed {
 		t.expire(b.Stamp(i))
 	}
