@@ -10,11 +10,8 @@ import (
 	"github.com/lcsim/lcsim/workloads"
 )
 
-// DefaultHeavy is the usual share of the packets that makes a flow a heavy hitter.
-const DefaultHeavy hwmodel.Probability = 1e-4
-
 // HeavyShare is Heavy, or its default.
-func (s Scoring) HeavyShare() hwmodel.Probability { return cmp.Or(s.Heavy, DefaultHeavy) }
+func (s Scoring) HeavyShare() hwmodel.Probability { return cmp.Or(s.Heavy, 1e-4) }
 
 // threshold is the least size of a heavy hitter among so many packets. It is a
 // hair low, so that rounding does not decide on a flow that has just that share.

@@ -28,7 +28,11 @@ type Memory struct {
 
 // String names the memory, as in "100ns DRAM".
 func (m Memory) String() string {
-	return m.Part.Spec().Name + " " + cmp.Or(m.Unit.Name, map[bool]string{true: sram, false: dram}[m.SRAM])
+	kind := dram
+	if m.SRAM {
+		kind = sram
+	}
+	return m.Part.Spec().Name + " " + cmp.Or(m.Unit.Name, kind)
 }
 
 // units returns the card's SRAM and DRAM. One that it lacks has no part.

@@ -4,7 +4,7 @@ import "github.com/lcsim/lcsim/hwmodel"
 
 // Scoring says how a run's accuracy is measured. It changes nothing on the card.
 type Scoring struct {
-	// Heavy is the share of the packets from which a flow is a heavy hitter; 0 for DefaultHeavy.
+	// Heavy is the share of the packets from which a flow is a heavy hitter; 0 for 0.01%.
 	Heavy hwmodel.Probability
 	// Estimator is that of the flow-size distribution; "" for Closed.
 	Estimator Estimator

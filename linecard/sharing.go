@@ -64,7 +64,12 @@ type Window struct {
 // runBeside runs a design whose task is one of several.
 func runBeside(ctx context.Context, alone, all Pipeline, own int, o Options) (*Result, error) {
 	together := func(o Options) (*Result, error) {
-		results, err := all.run(ctx, func(n int) Options { return map[bool]Options{true: o, false: {TimingOnly: true}}[n == own] })
+		results, err := all.run(ctx, func(n int) Options {
+			if n == own {
+				return o
+			}
+			return Options{TimingOnly: true}
+		})
 		if err != nil {
 			return nil, err
 		}

@@ -63,7 +63,7 @@ func (t Traffic) OpenFor(link hwmodel.Link, r Reading, seed uint64) (*Stream, er
 	flows := &Flows{packetBytes: link.SmallestIP()}
 	s.flows, s.unordered = flows, r.Positions == AllFlows && !r.Closes
 	s.mayRunAhead = !t.Steady() && runtime.GOMAXPROCS(0) > 1
-	if !t.Thins(r.Kept) {
+	if !t.thins(r.Kept) {
 		r.Kept = 1
 	}
 	var err error
@@ -90,8 +90,8 @@ func (t Traffic) OpenFor(link hwmodel.Link, r Reading, seed uint64) (*Stream, er
 	return s, nil
 }
 
-// Thins reports whether a stream leaves packets unmade, if only the given share is to be kept.
-func (t Traffic) Thins(kept hwmodel.Probability) bool {
+// thins reports whether a stream leaves packets unmade, if only the given share is to be kept.
+func (t Traffic) thins(kept hwmodel.Probability) bool {
 	long := t.Trace == nil && t.Pattern == Mix && t.Packets == 0 && t.length() > thinnedPackets && kept <= thinnedShare
 	return kept > 0 && kept < 1 && t.Shape.Train <= 1 && (long || t.Churns())
 }

@@ -39,9 +39,12 @@ func TestTheREADMEsCommandsRun(t *testing.T) {
 	t.Parallel()
 	readme := manual("README.md")
 	commands := commandsIn(t, readme)
+	report := lcsim(t, commands[0][0])
 	for shown := range strings.SplitSeq(block(readme, "text"), "…\n") {
-		assert.Contains(t, lcsim(t, commands[0][0]), shown)
+		assert.Contains(t, report, shown)
 	}
+	assert.LessOrEqual(t, strings.Count(report, "\n"), 30, "the default report fits a screen")
+	assert.NotRegexp(t, `.{101}`, report)
 	for _, command := range commands[1:] {
 		lcsim(t, command[0])
 	}

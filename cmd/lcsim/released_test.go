@@ -16,8 +16,11 @@ import (
 
 func TestEveryReleasedFlagAndColumnIsStillThere(t *testing.T) {
 	t.Parallel()
-	listed := regexp.MustCompile(`(?m)^([^#].*?): (.*?)\r?$`).FindAllStringSubmatch(string(testkit.Must(os.ReadFile("testdata/release-1.0.0.txt"))), -1)
-	require.Len(t, listed, 15)
+	var listed [][]string
+	for _, release := range testkit.Must(filepath.Glob("testdata/release-*.txt")) {
+		listed = append(listed, regexp.MustCompile(`(?m)^([^#].*?): (.*?)\r?$`).FindAllStringSubmatch(string(testkit.Must(os.ReadFile(release))), -1)...)
+	}
+	require.Len(t, listed, 30)
 	for _, line := range listed {
 		command, out := line[1], lcsim(t, line[1])
 		if strings.HasSuffix(command, "--help") {
@@ -53,4 +56,26 @@ func TestAStoredCardStillOpens(t *testing.T) {
 	expect(t, tasks[0], "task=fib; reads=2; pp=0.01; packet_rate=100000000; card_verdict=feasible")
 	expect(t, tasks[1], "dram=60ns; sram=1ns; sram_bytes=200000; query=top:10,all")
 	expect(t, tasks[2], "state=hybrid; hybrid_bits=12; key=ipv6; fifo=8; coalesce=2; overhead_ns=0.1")
+}
+
+// The sheet has every kind of input that release 1.1 added.
+func TestAStoredSweepOpensWithAllOfItsInputs(t *testing.T) {
+	t.Parallel()
+	const path = "testdata/sweep-1.1.0.csv"
+	stored, again := testkit.ReadRows(t, path), rows(t, lcsim(t, "sweep --scenarios "+path))
+	require.Len(t, again, 5)
+	inputs := []string{"site"}
+	for _, field := range rows(t, lcsim(t, "list fields --format csv")) {
+		if field["flag"] != "" {
+			inputs = append(inputs, field["name"])
+		}
+	}
+	require.Greater(t, len(inputs), 60)
+	for i, row := range stored {
+		for name, cell := range row {
+			if assert.Contains(t, again[i], name); slices.Contains(inputs, name) {
+				assert.Equal(t, cell, again[i][name], "%s of row %d", name, i+1)
+			}
+		}
+	}
 }

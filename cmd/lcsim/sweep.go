@@ -190,7 +190,11 @@ func (s *sweepRun) open(ctx context.Context, runner sweep.Runner) (closeFile fun
 	case "json":
 		s.rows = record.NewJSON(out)
 	default:
-		s.rows = terminal.NewTable(out, map[bool][]string{true: s.chosen, false: record.Merge(s.page.Keys, report.Results)}[s.chosen != nil])
+		columns := s.chosen
+		if columns == nil {
+			columns = record.Merge(s.page.Keys, report.Results)
+		}
+		s.rows = terminal.NewTable(out, columns)
 	}
 	return closeFile, nil
 }

@@ -35,7 +35,7 @@ func heavyTable() table {
 }
 
 func heavyChart(rows []record.Row) page.Chart {
-	c := page.Chart{Title: "Heavy hitters with 100 kB, in 0.5 ns SRAM and 100 ns DRAM", X: page.Axis{Label: "F1 score, mean of 3 seeds", Max: 1}}
+	c := page.Chart{Title: "F1 score for heavy hitters, with 100 kB, in 0.5 ns SRAM and 100 ns DRAM", X: page.Axis{Label: "F1 score, mean of 3 seeds", Max: 1}}
 	previous := ""
 	for _, row := range rows {
 		scheme, memory := row.Get("scheme").String(), "SRAM"

@@ -53,7 +53,7 @@ func TestRunsAreRefusedOrTakeTurns(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 	}
 
-	large := build(t, settings.Values{"flows": "2e7"})
+	large := build(t, settings.Values{"flows": "5e7"})
 	release, err := b.reserve(t.Context(), large)
 	require.NoError(t, err)
 	assert.False(t, b.taken.TryAcquire(int64(needOf(large).total())), "a second has to wait")

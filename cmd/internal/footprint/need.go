@@ -16,10 +16,9 @@ const (
 	flowBytes         hwmodel.Bytes = 16 // its hash, its size and the packets sent
 	flowSlotBytes     hwmodel.Bytes = 5  // its place in a table
 	flowTallyBytes    hwmodel.Bytes = 24 // its truth, in a capture or with intervals
-	flowRankBytes     hwmodel.Bytes = 32 // its ranks, for queries, if it sends a packet
 	flowAnswerBytes   hwmodel.Bytes = 24 // its totals, for queries on tallied flows
 	recordBytes       hwmodel.Bytes = 32
-	recordAnswerBytes hwmodel.Bytes = 128 // its estimate, for queries
+	recordAnswerBytes hwmodel.Bytes = 192 // its estimate and its place in an ideal sample, for queries
 	counterBytes      hwmodel.Bytes = 4
 )
 
@@ -79,13 +78,12 @@ func needOf(s *settings.Setup) need {
 	}
 	if queried {
 		seen := min(flows, cmp.Or(traffic.Packets, flows))
-		n.flows = flowRankBytes * hwmodel.Bytes(seen)
 		n.records += recordAnswerBytes * hwmodel.Bytes(min(records, seen))
 	}
 	if tallied && queried {
 		perFlow += flowAnswerBytes
 	}
-	n.flows += perFlow * hwmodel.Bytes(flows)
+	n.flows = perFlow * hwmodel.Bytes(flows)
 	return n
 }
 

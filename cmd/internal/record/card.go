@@ -26,7 +26,10 @@ func answerCard(ctx context.Context, s *settings.Setup, execute bool, o linecard
 	outcomes := make([]*Outcome, len(problems))
 	group, ctx := errgroup.WithContext(ctx)
 	for n, task := range s.Tasks {
-		options := map[bool]linecard.Options{true: o, false: {Timeline: o.Timeline, TimingOnly: o.TimingOnly}}[task == s]
+		options := linecard.Options{Timeline: o.Timeline, TimingOnly: o.TimingOnly}
+		if task == s {
+			options = o
+		}
 		group.Go(func() (err error) {
 			task.Problem = problems[n]
 			if outcomes[n], err = answerOne(ctx, task, execute, options); err != nil {

@@ -67,7 +67,7 @@ func (o *Outcome) StdErrorNotes() (notes []string) {
 			doubts = append(doubts, e.Doubt)
 		}
 	}
-	add("θ"+strconv.Itoa(o.TargetSize), "", t.TargetError)
+	add(strconv.Itoa(o.TargetSize)+"-packet flows", "", t.TargetError)
 	add("packets", "", t.StdErrors.Packets)
 	add("bytes", a.Gaps.Bytes, t.StdErrors.Bytes)
 	add("flows", a.Gaps.Flows, t.StdErrors.Flows)

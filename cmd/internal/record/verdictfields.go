@@ -33,7 +33,10 @@ var widthFields = []Field{
 	input("sram-width", "bytes", func(_ out, d *linecard.Design) Cell { return burst(d.Card.SRAM, d.Card.SRAMWidth) }),
 	input("sram-size", "bytes", func(_ out, d *linecard.Design) Cell { return Number(d.Card.SRAMSize).NonZero() }),
 	input("key", "", func(_ out, d *linecard.Design) Cell {
-		return Text(map[bool]string{false: "ipv4", true: "ipv6"}[d.Card.KeyBytes == schemes.IPv6Key])
+		if d.Card.KeyBytes == schemes.IPv6Key {
+			return Text("ipv6")
+		}
+		return Text("ipv4")
 	}),
 	input("record-bytes", "", func(_ out, d *linecard.Design) Cell {
 		return Number(d.Scheme.RecordSize(schemes.Config{KeyBytes: d.Card.KeyBytes, RecordBytes: d.Card.RecordBytes}))

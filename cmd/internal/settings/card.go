@@ -193,7 +193,10 @@ func (c *cardFile) homes(t *cardyaml.Entry, s *Setup) (homes []string, err error
 		}
 	}
 	for _, place := range places {
-		at := map[bool]*cardyaml.Entry{true: &place, false: in}[place.Line > 0]
+		at := in
+		if place.Line > 0 {
+			at = &place
+		}
 		if !slices.Contains(structures, place.Key) {
 			return nil, c.fault(t.Key, at, suggest.Unknown("structure", place.Key, structures))
 		}

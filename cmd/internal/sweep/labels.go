@@ -32,8 +32,11 @@ func (s *Sheet) labels(loader *settings.Loader) (headers []string) {
 			for _, cells := range rows {
 				if cell := record.Unguard(cells[i]); cell != "" && !sound {
 					value, err := s.value(table, column{flag: f}, cell)
-					_, notBare := settings.ParseNumber(value)
-					filled, sound = true, err == nil && loader.CheckValue(f, value+map[bool]string{true: unit}[notBare == nil], nil) == nil
+					checked := value
+					if _, notBare := settings.ParseNumber(value); notBare == nil {
+						checked += unit
+					}
+					filled, sound = true, err == nil && loader.CheckValue(f, checked, nil) == nil
 					sound = sound && (hasCards || !slices.Contains(f.Needs, "card")) && (f.Name != "card" || settings.IsCardFile(value))
 				}
 			}

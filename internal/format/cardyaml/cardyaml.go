@@ -120,7 +120,11 @@ func (r *reader) mapping(n *yaml.Node, depth int) (Entry, error) {
 	for pair := range slices.Chunk(n.Content, 2) {
 		key, value := cmp.Or(pair[0].Alias, pair[0]), pair[1]
 		if key.ShortTag() == "!!merge" {
-			merged = append(merged, map[bool][]*yaml.Node{true: value.Content, false: {value}}[value.Kind == yaml.SequenceNode]...)
+			if value.Kind == yaml.SequenceNode {
+				merged = append(merged, value.Content...)
+			} else {
+				merged = append(merged, value)
+			}
 			continue
 		}
 		each, err := r.entry(value, depth+1)

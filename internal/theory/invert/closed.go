@@ -28,11 +28,7 @@ func DS(o Observed, pp float64) ([]float64, error) {
 //
 // It is unbiased and attains the constrained bound. o.Over is treated as in [DS].
 func SH(o Observed, pp float64) ([]float64, error) {
-	records, err := o.total()
-	if err != nil {
-		return nil, err
-	}
-	unseen, err := o.unseen(records)
+	unseen, records, err := o.unseen()
 	if err != nil {
 		return nil, err
 	}

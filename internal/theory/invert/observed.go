@@ -54,13 +54,16 @@ func (o Observed) total() (float64, error) {
 	return 0, ErrEmpty
 }
 
-// unseen returns the number of flows that left none of the given records.
+// unseen returns the number of flows that left no record, and the number of records.
 // Split flows can make more records than flows; then none is taken as unseen.
-func (o Observed) unseen(records float64) (float64, error) {
-	if o.Flows == 0 || !isCount(o.Flows) {
-		return 0, fmt.Errorf("number of flows %g: must be finite and positive", o.Flows)
+func (o Observed) unseen() (unseen, records float64, err error) {
+	if records, err = o.total(); err != nil {
+		return 0, 0, err
 	}
-	return max(0, o.Flows-records), nil
+	if o.Flows == 0 || !isCount(o.Flows) {
+		return 0, 0, fmt.Errorf("number of flows %g: must be finite and positive", o.Flows)
+	}
+	return max(0, o.Flows-records), records, nil
 }
 
 // between is the number of values j with lo ≤ j < hi, leaving out Over.

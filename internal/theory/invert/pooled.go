@@ -14,11 +14,7 @@ func LikeliestDS(o Observed, pp float64) ([]float64, error) {
 
 // LikeliestSH is [SH] by maximum likelihood over shares that are not negative.
 func LikeliestSH(o Observed, pp float64) ([]float64, error) {
-	records, err := o.total()
-	if err != nil {
-		return nil, err
-	}
-	unseen, err := o.unseen(records)
+	unseen, _, err := o.unseen()
 	if err != nil {
 		return nil, err
 	}

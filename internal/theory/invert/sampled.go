@@ -97,15 +97,14 @@ func SGS(o Observed, epsilon, beta float64) ([]float64, error) {
 // fitRecords maximizes the likelihood of the records, and if countUnseen is set
 // of the number of flows without one.
 func fitRecords(o Observed, scheme sampler, countUnseen bool) ([]float64, error) {
-	records, err := o.total()
+	unseen, err := 0.0, error(nil)
+	if countUnseen {
+		unseen, _, err = o.unseen()
+	} else {
+		_, err = o.total()
+	}
 	if err != nil {
 		return nil, err
-	}
-	unseen := 0.0
-	if countUnseen {
-		if unseen, err = o.unseen(records); err != nil {
-			return nil, err
-		}
 	}
 
 	// Values past the ceiling are pooled in a last row. Flows just over W pass
