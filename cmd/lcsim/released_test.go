@@ -79,3 +79,15 @@ func TestAStoredSweepOpensWithAllOfItsInputs(t *testing.T) {
 		}
 	}
 }
+
+func TestLabelsOfTheFirstReleaseStillPassThrough(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "sheet.csv")
+	require.NoError(t, os.WriteFile(path, []byte("scheme,Rows,Duration,Card,Burst\nps,4,60s,slot 3,2\nsh,,5s,slot 4,\n"), 0o666))
+	out := rows(t, lcsim(t, "sweep --analytic --scenarios", path))
+	require.Len(t, out, 2)
+	expect(t, out[0], "Rows=4; Duration=60s; Card=slot 3; Burst=2; scheme=ps")
+
+	require.NoError(t, os.WriteFile(path, []byte("scheme,Rows\ncm,2\n"), 0o666))
+	expect(t, rows(t, lcsim(t, "sweep --analytic --scenarios", path))[0], "rows=2")
+}

@@ -117,7 +117,7 @@ func (b *builder) take(f *Flag, optional []string) error {
 	}
 	if why := f.unused(b); !slices.Contains(optional, f.Name) {
 		if !f.harmless {
-			return &Error{f.Name, text, errors.New(why)}
+			return &Error{f.Name, text, NoEffect(why)}
 		}
 		b.Warnings = append(b.Warnings, "--"+f.Name+" has no effect: "+why)
 	}

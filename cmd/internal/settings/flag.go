@@ -85,3 +85,8 @@ func (e *Error) Error() string {
 }
 
 func (e *Error) Unwrap() error { return e.Err }
+
+// NoEffect is the fault of a flag that the rest of the design leaves nothing to do. It says why.
+type NoEffect string
+
+func (why NoEffect) Error() string { return string(why) }

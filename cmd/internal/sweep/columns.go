@@ -64,8 +64,8 @@ func fieldOf(header string) *record.Field {
 	return nil
 }
 
-// readColumns gives each header its role. The labels among them pass through.
-func readColumns(headers, labels []string) (columns []column, warnings []string, err error) {
+// readColumns gives each header its role. The labels among them, each given with its reason, pass through.
+func readColumns(headers []string, labels map[string]string) (columns []column, warnings []string, err error) {
 	results := 0
 	for _, header := range headers {
 		if f := fieldOf(header); f != nil && f.Flag == nil {
@@ -83,8 +83,8 @@ func readColumns(headers, labels []string) (columns []column, warnings []string,
 			c.field = field.Name
 		}
 		switch c.flag, c.unit = flagOf(header); {
-		case slices.Contains(labels, header):
-			warnings = append(warnings, fmt.Sprintf("column %q holds no values of --%s, so it passes through", header, c.flag.Name))
+		case labels[header] != "":
+			warnings = append(warnings, fmt.Sprintf("column %q %s, so it passes through", header, labels[header]))
 			if c = (column{header: header, output: record.Unguard(header)}); field != nil && field.Name == c.output {
 				c.output = "input_" + c.output
 			}

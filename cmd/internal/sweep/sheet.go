@@ -68,7 +68,7 @@ func (s *Sheet) scan(loader *settings.Loader) error {
 	if err != nil {
 		return err
 	}
-	if s.columns, s.Warnings, err = readColumns(table.Header(), s.labels(loader)); err != nil {
+	if err := s.assignColumns(loader); err != nil {
 		return err
 	}
 	defer func() {
@@ -141,10 +141,15 @@ func (s *Sheet) Extras() (extras, flags []string) {
 	return extras, flags
 }
 
+// optional lists the grid's flags that not every job need use.
+func (s *Sheet) optional() []string {
+	_, flags := s.Extras()
+	return s.grid.optional(func(name string) bool { return s.grid.varies(name) || slices.Contains(flags, name) })
+}
+
 // Jobs yields the jobs numbered from to until.
 func (s *Sheet) Jobs(from, until int64) iter.Seq[Job] {
-	_, flags := s.Extras()
-	optional := s.grid.optional(func(name string) bool { return s.grid.varies(name) || slices.Contains(flags, name) })
+	optional := s.optional()
 	return func(yield func(Job) bool) {
 		table, err := s.open()
 		each := s.grid.Len()

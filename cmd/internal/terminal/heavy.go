@@ -19,8 +19,9 @@ func heavyHitters(b *Block, o *record.Outcome) {
 		b.Lines[len(b.Lines)-1] += fmt.Sprintf("; no flow has the %s of a heavy hitter (--heavy)", Percent(o.HeavyShare()))
 		return
 	}
-	b.Lines[len(b.Lines)-1] += fmt.Sprintf("; %s for heavy hitters, from %s of the packets", withMargin(m.HeavyError, Percent), Percent(o.HeavyShare()))
-	b.addf("%s heavy hitters: precision %s, recall %s, F1 %s", Num(m.HeavyFlows.Value), withMargin(m.Precision, Num), withMargin(m.Recall, Num), withMargin(m.F1, Num))
+	b.Lines[len(b.Lines)-1] += ", and for heavy hitters " + withMargin(m.HeavyError, Percent)
+	b.addf("%s heavy hitters, from %s of packets: precision %s, recall %s, F1 %s", Num(m.HeavyFlows.Value), Percent(o.HeavyShare()),
+		withMargin(m.Precision, Num), withMargin(m.Recall, Num), withMargin(m.F1, Num))
 	if note := o.HeavyNote(); note != "" {
 		b.addf("%s", note)
 	}
