@@ -16,7 +16,8 @@ type Alternation struct {
 	Kinds  [2][]Class
 	// Resolution is the loss that matters. Far smaller ones may read as 0.
 	Resolution float64
-	// Quick credits a deep FIFO with less, for a search that asks many times.
+	// Quick credits a deep FIFO with less, and may read a few parts in a thousand low.
+	// It is for a search that asks many times, and never for a verdict.
 	Quick bool
 }
 
@@ -88,9 +89,24 @@ func (a Alternation) asWork() (loss float64, final bool) {
 	}
 	slow := a.slower()
 	ratio := meanAccesses(a.Kinds[slow]) / meanAccesses(a.Kinds[1-slow])
-	worse := max(Loss(a.Access, int(float64(a.Depth)/ratio), a.Kinds[slow]...), Loss(a.Access, a.Depth, a.Kinds[1-slow]...))
+	worse := a.orAlone(a.orAlone(0, slow, int(float64(a.Depth)/ratio)), 1-slow, a.Depth)
 	loss = min(1, 2*ratio*worse)
 	return loss, loss <= a.Resolution || a.Depth > a.deepest()*3/2
+}
+
+// orAlone returns a loss or, if it is more, that of one kind alone with a FIFO of some depth.
+func (a Alternation) orAlone(loss float64, kind, depth int) float64 {
+	q, alone, known := newSteady(a.Access, depth, 0, a.Kinds[kind])
+	if known {
+		return max(loss, alone)
+	}
+	if d, ok := decayOf(q); ok && d.most(q.depth) <= loss {
+		return loss
+	}
+	if a.Quick {
+		return max(loss, q.estimate())
+	}
+	return max(loss, q.loss())
 }
 
 // deepest is the depth with which a deeper FIFO is credited.
@@ -117,41 +133,50 @@ func meanAccesses(classes []Class) float64 {
 	return work / totalRate(classes)
 }
 
-// followed takes the queue's distribution through one period after another, until
+var followedLosses memo
+
+// followed is follow with the depth that is credited, once for equal questions.
+func (a Alternation) followed(runs Runs) float64 {
+	a.Depth = min(a.Depth, a.deepest())
+	question := keyOf(a.Access, float64(a.Depth), a.Resolution, runs[0], runs[1]).with(a.Kinds[0]).with(a.Kinds[1])
+	return followedLosses.recall(question, func() float64 { return a.follow(runs) })
+}
+
+// follow takes the queue's distribution through one period after another, until
 // it ends a period as it began.
 //
 // A run of short jobs may end before the long ones ahead of it have drained. Until
 // they have, the few long jobs that arrive behind it are taken for short ones. By
 // the time that those are served, the danger is over.
-func (a Alternation) followed(runs Runs) float64 {
+func (a Alternation) follow(runs Runs) float64 {
 	const mostTicksInAJob = 8
 	classes := slices.Concat(a.Kinds[0], a.Kinds[1])
 	if float64(longestOf(classes))*a.Access <= 1+tolerance {
 		return 0
 	}
-	tick, classes := inFewerAccesses(a.Access, classes, mostTicksInAJob)
+	access, classes := inFewerAccesses(a.Access, classes, mostTicksInAJob)
 	kinds, slow := [2][]Class{classes[:len(a.Kinds[0])], classes[len(a.Kinds[0]):]}, a.slower()
-	depth, link := min(a.Depth, a.deepest()), clock{tick: tick}
+	depth, link := a.Depth, clock{tick: access}
 	long, short := newTicked(depth, longestOf(classes), kinds[1-slow], kinds[slow]), newTicked(depth, longestOf(classes), kinds[slow], kinds[1-slow])
 	drain := float64(depth+1) * meanAccesses(kinds[slow])
 
 	var offered float64
-	run := func(kind int, each func(*arrivals)) {
-		rate, fewest := totalRate(kinds[kind]), int64(tick)
-		tables := [2]*arrivals{newArrivals(fewest, rate), newArrivals(fewest+1, rate)}
+	run := func(kind int, each func(*tick)) {
+		rate, fewest := totalRate(kinds[kind]), int64(access)
+		ticks := [2]*tick{newTick(fewest, rate, depth), newTick(fewest+1, rate, depth)}
 		for range int(math.Ceil(runs[kind] * drain)) {
 			slots := link.next()
 			offered += float64(slots) * rate
-			each(tables[min(max(slots-fewest, 0), 1)])
+			each(ticks[min(max(slots-fewest, 0), 1)])
 		}
 	}
 	short.idle = 1
 	for period, floor, began := 0, 1e-9, 0.0; ; period, floor = period+1, min(floor, 1e-6*a.Resolution) {
 		long.floor, short.floor, long.lost, short.lost, offered = floor, floor, 0, 0, 0
 		short.handOver(long, 0)
-		run(slow, func(a *arrivals) {
-			if long.advance(a); short.mostAhead > 0 {
-				short.advance(a)
+		run(slow, func(t *tick) {
+			if long.advance(t); short.mostAhead > 0 {
+				short.advance(t)
 				short.handOver(long, 0)
 			}
 		})

@@ -1,39 +1,6 @@
 package queue
 
-import "math"
-
-// negligible is the probability below which a term is dropped.
-const negligible = 1e-26
-
-// arrivals is the distribution of the jobs that arrive during one service.
-type arrivals struct {
-	exactly []float64 // exactly[j] = P(J = j)
-	atLeast []float64 // P(J ≥ j)
-	mode    int
-	slots   int64
-	beyond  []float64 // E[max(J − j, 0)]
-}
-
-func newArrivals(slots int64, rate float64) *arrivals {
-	a := arrivals{slots: slots}
-	n := float64(slots)
-	a.mode = int((n + 1) * rate)
-	if rate >= 1 {
-		a.exactly = make([]float64, slots+1)
-		a.exactly[slots] = 1
-	} else {
-		logTerm, logOdds := n*math.Log1p(-rate), math.Log(rate)-math.Log1p(-rate)
-		for j := 0.0; j <= n && (j <= n*rate || logTerm > math.Log(negligible)); j++ {
-			a.exactly = append(a.exactly, math.Exp(logTerm))
-			logTerm += logOdds + math.Log((n-j)/(j+1))
-		}
-	}
-	a.atLeast, a.beyond = make([]float64, len(a.exactly)+1), make([]float64, len(a.exactly)+1)
-	for j := len(a.exactly) - 1; j >= 0; j-- {
-		a.atLeast[j], a.beyond[j] = a.atLeast[j+1]+a.exactly[j], a.beyond[j+1]+a.atLeast[j+1]
-	}
-	return &a
-}
+import "gonum.org/v1/gonum/floats"
 
 // A move is one class of job, started at one offset within the slot.
 type move struct {
@@ -48,16 +15,10 @@ type move struct {
 // idle spell has a state of its own.
 type chain struct {
 	depth, cycle, longest int
+	floor                 float64 // the probability below which a term is dropped
 	first                 []move
 	moves                 [][]move // by k
 	layers                []layer  // scratch: a ring, by k
-}
-
-// A layer holds the probabilities of the states with one k; only those with n
-// from low to high are above 0.
-type layer struct {
-	mass      []float64
-	low, high int
 }
 
 // newChain makes the chain for accesses of a/d slots. With background work in
@@ -86,9 +47,7 @@ func newChain(a, d int64, depth, piece int, during func(slots int64, afterIdle b
 	for k := range c.cycle {
 		c.moves = append(c.moves, movesAt(int64(k), 0))
 	}
-	for range c.longest + 1 {
-		c.layers = append(c.layers, layer{mass: make([]float64, depth), low: depth, high: -1})
-	}
+	c.layers = newLayers(c.longest+1, depth)
 	return c
 }
 
@@ -107,19 +66,28 @@ func (c *chain) layer(k int) *layer { return &c.layers[k%len(c.layers)] }
 // follow starts one job in state (k, n), and returns the row that results.
 func (c *chain) follow(k, n int, moves []move) row {
 	var r row
-	from := c.layer(k)
-	from.mass[n], from.low, from.high = 1, n, n
+	c.layer(k).addAt(n, 1)
 	for start := k; k < c.cycle; k++ {
-		if from = c.layer(k); k > start {
+		from := c.layer(k)
+		if from.trim(c.floor); from.isEmpty() {
+			continue
+		}
+		if k > start {
 			moves = c.moves[k]
 		}
+		if !moves[0].background {
+			r.jobs += floats.Sum(from.mass[from.low : from.high+1])
+		}
 		for _, m := range moves {
-			c.step(from, c.layer(k+m.accesses), m, &r)
+			lost, idle := c.layer(k+m.accesses).arrive(from, m.arrivals, m.share, 1, c.floor)
+			r.lost, r.idle = r.lost+lost, r.idle+idle
 		}
 		from.empty()
 	}
 	low, high := c.depth, -1
-	for _, l := range c.layers {
+	for i := range c.layers {
+		l := &c.layers[i]
+		l.trim(c.floor)
 		low, high = min(low, l.low), max(high, l.high)
 	}
 	r.offset, r.next = 1+low*c.longest, make([]float64, max(0, high+1-low)*c.longest)
@@ -133,55 +101,15 @@ func (c *chain) follow(k, n int, moves []move) row {
 	return r
 }
 
-func (l *layer) empty() {
-	if l.high >= l.low {
-		clear(l.mass[l.low : l.high+1])
-	}
-	l.low, l.high = len(l.mass), -1
-}
-
-// step serves one class of job from every state of a layer.
-func (c *chain) step(from, to *layer, m move, r *row) {
-	exactly := m.arrivals.exactly
-	for n := from.low; n <= from.high; n++ {
-		mass := from.mass[n] * m.share
-		if mass < negligible {
-			continue
-		}
-		if !m.background {
-			r.jobs += mass
-		}
-		// With j arrivals n + j wait, and one of them starts next.
-		free := c.depth - n
-		fit, next := exactly[:min(free, len(exactly))], n-1
-		if n == 0 {
-			r.idle += mass * fit[0]
-			fit, next = fit[1:], 0
-		}
-		out := to.mass[next:][:len(fit)]
-		for j, p := range fit {
-			if p *= mass; p < negligible && j > m.arrivals.mode {
-				fit = fit[:j]
-				break
-			}
-			out[j] += p
-		}
-		to.low, to.high = min(to.low, next), max(to.high, next+len(fit)-1)
-		if free < len(exactly) {
-			to.mass[c.depth-1] += mass * m.arrivals.atLeast[free]
-			r.lost += mass * m.arrivals.beyond[free]
-			to.high = c.depth - 1
-		}
-	}
-}
-
-// solve returns the loss, or false if the chain all but never reaches state 0.
+// solve returns the loss, or false if the chain all but never reaches state 0. It
+// drops terms below floor.
 //
 // It removes the states from the fullest down, as Grassmann, Taksar and Heyman
 // do, folding each one's expected jobs and losses into the states that lead to
 // it. State 0 is left with those of a whole busy period.
-func (c *chain) solve() (loss float64, ok bool) {
-	rows := []row{c.follow(0, 0, c.first)}
+func (c *chain) solve(floor float64) (loss float64, ok bool) {
+	c.floor = floor
+	rows := append(make([]row, 0, 1+c.depth*c.longest), c.follow(0, 0, c.first))
 	for n := range c.depth {
 		for k := range c.longest {
 			rows = append(rows, c.follow(k, n, c.moves[k]))
@@ -194,10 +122,7 @@ func (c *chain) solve() (loss float64, ok bool) {
 	for i := len(rows) - 1; i > 0; i-- {
 		gone := &rows[i]
 		down := gone.next[:min(max(i-gone.offset, 0), len(gone.next))]
-		leaves := gone.idle
-		for _, p := range down {
-			leaves += p
-		}
+		leaves := gone.idle + floats.Sum(down)
 		if leaves < 1e-18 || gone.jobs > 1e250 {
 			return 0, false
 		}
@@ -220,8 +145,5 @@ func (r *row) absorb(gone *row, down []float64, visits float64) {
 	if gone.offset < r.offset {
 		r.next, r.offset = append(make([]float64, r.offset-gone.offset), r.next...), gone.offset
 	}
-	out := r.next[gone.offset-r.offset:][:len(down)]
-	for j, p := range down {
-		out[j] += visits * p
-	}
+	floats.AddScaled(r.next[gone.offset-r.offset:][:len(down)], visits, down)
 }

@@ -9,12 +9,11 @@
 // accesses, modulo d, since the memory was last idle. The chain is multiplied
 // through one such cycle, which leaves a few states for each FIFO place, and
 // those are solved without subtraction, so a loss of 1e-15 is as accurate as
-// one of 0.1. A loss below about 1e-22 reads as 0.
+// one of 0.1. A loss below about 1e-22 reads as a bound on it, or as 0.
 package queue
 
 import (
 	"math"
-	"slices"
 
 	"github.com/lcsim/lcsim/internal/support/arith"
 )
@@ -42,41 +41,11 @@ func Loss(access float64, depth int, classes ...Class) float64 {
 // LossBehind is Loss for a memory that fills all its idle time with background
 // work, in pieces of so many accesses. A job waits for the piece under way.
 func LossBehind(access float64, depth, piece int, classes ...Class) float64 {
-	classes = slices.DeleteFunc(slices.Clone(classes), func(c Class) bool { return c.Rate <= 0 })
-	rate := totalRate(classes)
-	load := rate * meanAccesses(classes) * access
-	const neverIdle, mostAccessesInAJob = 100, 16
-	switch {
-	case rate == 0:
-		return 0
-	case depth == 0 && piece > 0:
-		return 1
-	case float64(max(longestOf(classes), piece))*access <= 1+tolerance:
-		return 0
-	case depth == 0:
-		return lossWithoutFIFO(access, classes)
-	case load > neverIdle || rate >= 1 && len(classes) == 1:
-		return max(0, 1-1/load)
+	q, loss, known := newSteady(access, depth, piece, classes)
+	if known {
+		return loss
 	}
-	if piece > 0 {
-		access, classes = inFewerAccesses(access, append(classes, Class{Accesses: piece}), mostAccessesInAJob)
-		piece, classes = classes[len(classes)-1].Accesses, classes[:len(classes)-1]
-	} else if len(classes) > 1 {
-		access, classes = inFewerAccesses(access, classes, mostAccessesInAJob)
-	}
-	depth = min(depth, MaxDepth)
-	a, d := fraction(access, depth)
-	load = rate * meanAccesses(classes) * float64(a) / float64(d)
-	if len(classes) == 1 && piece == 0 { // a job is then as good as one long access, which has fewer states
-		a, classes = a*int64(classes[0].Accesses), []Class{{rate, 1}}
-		common := arith.GCD(a, d)
-		a, d = a/common, d/common
-	}
-	share, ok := newChain(a, d, depth, piece, func(slots int64, _ bool) *arrivals { return newArrivals(slots, min(rate, 1)) }, classes).solve()
-	if !ok { // the memory is idle too rarely for float64 to tell
-		return max(0, 1-1/load)
-	}
-	return share
+	return q.loss()
 }
 
 func totalRate(classes []Class) (rate float64) {
@@ -111,15 +80,6 @@ func inFewerAccesses(access float64, classes []Class, most int) (float64, []Clas
 
 // tolerance absorbs the rounding of an access time that is a fraction in truth.
 const tolerance = 1e-12
-
-// lossWithoutFIFO counts the packets that arrive during a job.
-func lossWithoutFIFO(access float64, classes []Class) float64 {
-	var lost float64
-	for _, c := range classes {
-		lost += c.Rate * (math.Ceil(float64(c.Accesses)*access*(1-tolerance)) - 1)
-	}
-	return lost / (1 + lost)
-}
 
 // fraction returns access as a/d. That is exact when d is at most 128, which a
 // FIFO deeper than 64 lowers, to 8 at least. Any other time is rounded up to a

@@ -118,3 +118,10 @@ func TestAJobInEverySlotThatJustFitsStillLoses(t *testing.T) {
 	kind := []Class{{0.978, 2}, {0.022, 4}}
 	assert.InEpsilon(t, simulated(0.489, 2, 0, [2][]Class{kind, kind}, [2]int{1e5, 1e5}, 4_000_000), Loss(0.489, 2, kind...), 0.05)
 }
+
+func BenchmarkLossAtAnAwkwardTime(b *testing.B) {
+	q, _, _ := newSteady(4.065, 84, 0, []Class{{0.116, 2}})
+	for b.Loop() {
+		q.solve()
+	}
+}

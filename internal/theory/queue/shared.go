@@ -38,7 +38,7 @@ func SharedLoss(access float64, depth, piece, own int, tasks ...[]Class) (ownLos
 	overload := max(0, 1-1/(total*meanAccesses(classes)*float64(a)/float64(d)))
 	solve := func(counted int) (lostPerJob float64, ok bool) {
 		source := batches{rates, counted, depth}
-		loss, ok := newChain(a, d, depth, piece, source.arrivals, classes).solve()
+		loss, ok := newChain(a, d, depth, piece, source.arrivals, classes).solve(negligible)
 		return loss / (1 - loss), ok
 	}
 	if access*mostAccessesInAJob > mostSlots { // two jobs hardly ever share one of so many slots
@@ -63,22 +63,22 @@ type batches struct {
 
 // arrivals goes through the slots task by task. Counts past the depth are kept as one.
 func (b batches) arrivals(slots int64, afterIdle bool) *arrivals {
-	a := &arrivals{exactly: make([]float64, b.depth+2), beyond: make([]float64, b.depth+3), atLeast: make([]float64, b.depth+3)}
-	a.exactly[0] = 1
+	exactly, lost := make([]float64, b.depth+2), make([]float64, b.depth+2) // lost is by free places
+	exactly[0] = 1
 	top := 0 // the highest count that is not negligible
 	offer := func(task int, counts bool) {
 		var tail float64
 		rate := b.rates[task]
 		for j := top; j >= 0; j-- {
-			if tail += a.exactly[j]; counts {
-				a.beyond[j] += rate * tail
+			if tail += exactly[j]; counts {
+				lost[j] += rate * tail
 			}
 			if j <= b.depth {
-				a.exactly[j+1] += rate * a.exactly[j]
-				a.exactly[j] *= 1 - rate
+				exactly[j+1] += rate * exactly[j]
+				exactly[j] *= 1 - rate
 			}
 		}
-		if top <= b.depth && (a.exactly[top+1] > negligible || top < len(b.rates)) {
+		if top <= b.depth && (exactly[top+1] > negligible || top < len(b.rates)) {
 			top++
 		}
 	}
@@ -87,11 +87,11 @@ func (b batches) arrivals(slots int64, afterIdle bool) *arrivals {
 			offer(task, false)
 		}
 		var some float64
-		for _, p := range a.exactly[1:] {
+		for _, p := range exactly[1:] {
 			some += p
 		}
-		for j := range len(a.exactly) - 1 {
-			a.exactly[j], a.exactly[j+1] = a.exactly[j+1]/some, 0
+		for j := range len(exactly) - 1 {
+			exactly[j], exactly[j+1] = exactly[j+1]/some, 0
 		}
 	}
 	for range slots {
@@ -99,11 +99,9 @@ func (b batches) arrivals(slots int64, afterIdle bool) *arrivals {
 			offer(task, b.counted == everyTask || b.counted == task)
 		}
 	}
-	a.exactly = a.exactly[:top+1]
-	for j := top; j >= 0; j-- {
-		if a.atLeast[j] = a.atLeast[j+1] + a.exactly[j]; a.exactly[j] >= a.exactly[a.mode] {
-			a.mode = j
-		}
+	a := arrivalsOf(exactly[:top+1])
+	for free := range top + 1 {
+		a.overflows[top-free].lost = lost[free]
 	}
 	return a
 }

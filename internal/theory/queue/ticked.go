@@ -1,10 +1,6 @@
 package queue
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "math"
 
 // ticked is the distribution of a queue's state from one access time, a tick, to
 // the next. Unlike the chain it knows which jobs wait, so the traffic may change.
@@ -21,11 +17,11 @@ type ticked struct {
 
 	// The state is idle, or else (ahead, left, waiting): so many of the waiting
 	// jobs are of the earlier kind, and the job in service has so many ticks left.
-	idle       float64
-	mass, next []float64
-	mostAhead  int
-	arrived    []float64 // scratch, by waiting
-	lost       float64
+	idle      float64
+	now, next []layer // by ahead and left
+	mostAhead int
+	arrived   layer // scratch
+	lost      float64
 }
 
 func newTicked(depth, longest int, earlier, current []Class) *ticked {
@@ -35,16 +31,16 @@ func newTicked(depth, longest int, earlier, current []Class) *ticked {
 		}
 		return shares
 	}
-	size := (depth + 1) * longest * (depth + 1)
+	count := (depth + 1) * longest
+	layers := newLayers(2*count+1, depth)
 	return &ticked{
 		depth: depth, longest: longest, earlier: shares(earlier), current: shares(current),
-		mass: make([]float64, size), next: make([]float64, size), arrived: make([]float64, depth+1),
+		now: layers[:count], next: layers[count : 2*count], arrived: layers[2*count],
 	}
 }
 
-// row returns the states that differ only in the number waiting.
-func (q *ticked) row(states []float64, ahead, left int) []float64 {
-	return states[(ahead*q.longest+left-1)*(q.depth+1):][:q.depth+1]
+func (q *ticked) layer(layers []layer, ahead, left int) *layer {
+	return &layers[ahead*q.longest+left-1]
 }
 
 // handOver moves the states with no more than so many jobs ahead to the queue of
@@ -53,14 +49,12 @@ func (q *ticked) handOver(to *ticked, mostAhead int) {
 	to.idle, q.idle = to.idle+q.idle, 0
 	for ahead := range min(mostAhead, q.mostAhead) + 1 {
 		for left := 1; left <= q.longest; left++ {
-			row := q.row(q.mass, ahead, left)
-			for waiting, mass := range row {
-				if mass > 0 {
-					to.row(to.mass, waiting, left)[waiting] += mass
-					to.mostAhead = max(to.mostAhead, waiting)
-				}
+			from := q.layer(q.now, ahead, left)
+			for waiting := from.low; waiting <= from.high; waiting++ {
+				to.layer(to.now, waiting, left).addAt(waiting, from.mass[waiting])
 			}
-			clear(row)
+			to.mostAhead = max(to.mostAhead, from.high)
+			from.empty()
 		}
 	}
 	if mostAhead >= q.mostAhead {
@@ -70,86 +64,83 @@ func (q *ticked) handOver(to *ticked, mostAhead int) {
 
 // meanWaiting is the mean number of jobs that wait.
 func (q *ticked) meanWaiting() (mean float64) {
-	for i, mass := range q.mass {
-		mean += mass * float64(i%(q.depth+1))
+	for _, l := range q.now {
+		for waiting := l.low; waiting <= l.high; waiting++ {
+			mean += l.mass[waiting] * float64(waiting)
+		}
 	}
 	return mean
 }
 
+// A tick is what arrives in one.
+type tick struct {
+	*arrivals
+	// The first arrival at an idle memory goes straight into service, at the start of
+	// the tick or at the end. Those after it wait, or are lost.
+	woken       []layer
+	lostAtStart float64
+}
+
+func newTick(slots int64, rate float64, depth int) *tick {
+	t := &tick{arrivals: newArrivals(slots, rate), woken: newLayers(2, depth)}
+	for j := 1; j < len(t.exactly); j++ {
+		late := (float64(slots+1)/float64(j+1) - 0.5) / float64(slots) // how far into the tick the first of j comes
+		t.woken[0].addAt(min(j-1, depth), t.exactly[j]*(1-late))
+		t.woken[1].addAt(min(j-1, depth), t.exactly[j]*late)
+		t.lostAtStart += t.exactly[j] * float64(max(j-1-depth, 0))
+	}
+	return t
+}
+
 // advance follows one tick.
-func (q *ticked) advance(a *arrivals) {
+func (q *ticked) advance(t *tick) {
 	idle, reached := q.idle, 0
-	q.idle *= a.exactly[0]
+	q.idle, q.lost = idle*t.exactly[0], q.lost+idle*t.lostAtStart
 	for ahead := range q.mostAhead + 1 {
 		for left := 1; left <= q.longest; left++ {
-			if q.arrive(q.row(q.mass, ahead, left), ahead, a) {
-				q.serve(ahead, left, 1)
+			from := q.layer(q.now, ahead, left)
+			if from.trim(q.floor); !from.isEmpty() {
+				q.serve(from, t.arrivals, ahead, left, 1)
+				from.empty()
 				reached = ahead
 			}
 		}
 	}
-	// The first arrival at an idle memory goes straight into service.
-	for late := range 2 {
-		clear(q.arrived)
-		for j := 1; j < len(a.exactly); j++ {
-			mass := (float64(a.slots+1)/float64(j+1) - 0.5) / float64(a.slots) // how far into the tick the first of j comes
-			if late == 0 {
-				mass = 1 - mass
-			}
-			mass *= idle * a.exactly[j]
-			q.arrived[min(j-1, q.depth)] += mass
-			q.lost += mass * float64(max(j-1-q.depth, 0))
-		}
+	for late := range t.woken {
 		for _, c := range q.current {
-			q.serve(0, c.Accesses+late, c.Rate)
-		}
-	}
-	clear(q.mass[:(q.mostAhead+1)*q.longest*(q.depth+1)])
-	q.mass, q.next, q.mostAhead = q.next, q.mass, reached
-}
-
-// arrive adds a tick's arrivals to a row, and reports whether it had any mass.
-func (q *ticked) arrive(row []float64, fewest int, a *arrivals) (found bool) {
-	arrived, floor := q.arrived[:len(row)], q.floor
-	for waiting := fewest; waiting < len(row); waiting++ {
-		mass := row[waiting]
-		if mass < floor {
-			continue
-		}
-		if !found {
-			clear(arrived)
-			found = true
-		}
-		free := q.depth - waiting
-		fit := a.exactly[:min(free, len(a.exactly))]
-		out := arrived[waiting:][:len(fit)]
-		for j, p := range fit {
-			if p *= mass; p < floor && j > a.mode {
-				break
+			if from, left := &t.woken[late], c.Accesses+late; idle > 0 && left > 1 {
+				q.layer(q.next, 0, left-1).add(from, idle*c.Rate)
+			} else if idle > 0 && !from.isEmpty() {
+				q.serve(from, noArrivals, 0, left, idle*c.Rate)
 			}
-			out[j] += p
-		}
-		if free < len(a.exactly) {
-			arrived[q.depth] += mass * a.atLeast[free]
-			q.lost += mass * a.beyond[free]
 		}
 	}
-	return found
+	q.now, q.next, q.mostAhead = q.next, q.now, reached
 }
 
-// serve gives a share of the arrived row one tick of service.
-func (q *ticked) serve(ahead, left int, share float64) {
+var noArrivals = newArrivals(0, 1)
+
+// serve gives a share of a layer a tick's arrivals, and its service.
+func (q *ticked) serve(from *layer, a *arrivals, ahead, left int, share float64) {
 	if left > 1 {
-		floats.AddScaled(q.row(q.next, ahead, left-1)[ahead:], share, q.arrived[ahead:])
+		lost, _ := q.layer(q.next, ahead, left-1).arrive(from, a, share, 0, q.floor)
+		q.lost += lost
 		return
 	}
 	next := q.current
 	if ahead > 0 {
 		ahead, next = ahead-1, q.earlier
 	}
-	q.idle += share * q.arrived[0]
-	for _, c := range next {
-		floats.AddScaled(q.row(q.next, ahead, c.Accesses)[ahead:q.depth], share*c.Rate, q.arrived[ahead+1:])
+	to := &q.arrived
+	if len(next) == 1 {
+		to = q.layer(q.next, ahead, next[0].Accesses)
+	}
+	lost, idle := to.arrive(from, a, share, 1, q.floor)
+	if q.lost, q.idle = q.lost+lost, q.idle+idle; len(next) > 1 {
+		for _, c := range next {
+			q.layer(q.next, ahead, c.Accesses).add(to, c.Rate)
+		}
+		to.empty()
 	}
 }
 
