@@ -8,7 +8,6 @@ import "math"
 // Losses are nearly powers of a rate, so it takes secant steps in the logarithms,
 // and bisects whenever those stray or stall.
 func highest(low, high, target, tolerance float64, f func(float64) float64) float64 {
-	const shy = 1e-11 // so that a step to the root lands on its safe side
 	excess := func(x float64) float64 { return math.Log(f(x) / target) }
 	lastX, last := math.Log(high), excess(high)
 	if last <= 0 {
@@ -23,11 +22,8 @@ func highest(low, high, target, tolerance float64, f func(float64) float64) floa
 		} else {
 			hi = x
 		}
-		next := x - value*(x-lastX)/(value-last) - shy
+		next := x - value*(x-lastX)/(value-last)
 		if math.Abs(next-x) < tolerance { // step across, to close the bracket
-			if value <= 0 && math.Abs(x-lastX) < math.Sqrt(tolerance) { // so short a secant leaves no doubt
-				break
-			}
 			next = x + math.Copysign(tolerance, lo+hi-2*x)
 		}
 		if !(next > lo && next < hi) || math.IsInf(last, 0) || step > 12 && step%2 == 0 {

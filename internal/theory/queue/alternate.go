@@ -47,13 +47,13 @@ func (a Alternation) WorstRuns() (runs Runs, most float64) {
 	if most, final := a.asWork(); final {
 		return runs, most
 	}
-	most = a.followed(runs)
+	most = a.followed(runs, 1)
 	climb := func(kind int, step float64) (rose bool) {
 		for next := runs; ; runs, rose = next, true {
 			if next[kind] *= step; next[kind] < shortestRun || next[kind] > longestRun {
 				return rose
 			}
-			loss := a.followed(next)
+			loss := a.followed(next, 1)
 			if loss <= most*1.01 {
 				return rose
 			}
@@ -74,7 +74,7 @@ func (a Alternation) WorstRuns() (runs Runs, most float64) {
 func (a Alternation) Loss(runs Runs) float64 {
 	loss, final := a.asWork()
 	if !final {
-		loss = min(loss, margin*a.followed(runs))
+		loss = min(loss, margin*a.followed(runs, loss))
 	}
 	return loss
 }
@@ -136,19 +136,19 @@ func meanAccesses(classes []Class) float64 {
 var followedLosses memo
 
 // followed is follow with the depth that is credited, once for equal questions.
-func (a Alternation) followed(runs Runs) float64 {
+func (a Alternation) followed(runs Runs, enough float64) float64 {
 	a.Depth = min(a.Depth, a.deepest())
-	question := keyOf(a.Access, float64(a.Depth), a.Resolution, runs[0], runs[1]).with(a.Kinds[0]).with(a.Kinds[1])
-	return followedLosses.recall(question, func() float64 { return a.follow(runs) })
+	question := keyOf(a.Access, float64(a.Depth), a.Resolution, runs[0], runs[1], enough).with(a.Kinds[0]).with(a.Kinds[1])
+	return followedLosses.recall(question, func() float64 { return a.follow(runs, enough) })
 }
 
 // follow takes the queue's distribution through one period after another, until
-// it ends a period as it began.
+// it ends a period as it began, or loses more than is enough to know.
 //
 // A run of short jobs may end before the long ones ahead of it have drained. Until
 // they have, the few long jobs that arrive behind it are taken for short ones. By
 // the time that those are served, the danger is over.
-func (a Alternation) follow(runs Runs) float64 {
+func (a Alternation) follow(runs Runs, enough float64) float64 {
 	const mostTicksInAJob = 8
 	classes := slices.Concat(a.Kinds[0], a.Kinds[1])
 	if float64(longestOf(classes))*a.Access <= 1+tolerance {
@@ -161,30 +161,34 @@ func (a Alternation) follow(runs Runs) float64 {
 	drain := float64(depth+1) * meanAccesses(kinds[slow])
 
 	var offered float64
-	run := func(kind int, each func(*tick)) {
-		rate, fewest := totalRate(kinds[kind]), int64(access)
-		ticks := [2]*tick{newTick(fewest, rate, depth), newTick(fewest+1, rate, depth)}
+	var sources [2]*source
+	for kind, classes := range kinds {
+		sources[kind] = &source{totalRate(classes), depth, map[int64]*spell{}}
+	}
+	run := func(kind int, advance func(*source, int64)) {
 		for range int(math.Ceil(runs[kind] * drain)) {
 			slots := link.next()
-			offered += float64(slots) * rate
-			each(ticks[min(max(slots-fewest, 0), 1)])
+			offered += float64(slots) * sources[kind].rate
+			advance(sources[kind], slots)
 		}
+		long.settle()
+		short.settle()
 	}
 	short.idle = 1
 	for period, floor, began := 0, 1e-9, 0.0; ; period, floor = period+1, min(floor, 1e-6*a.Resolution) {
 		long.floor, short.floor, long.lost, short.lost, offered = floor, floor, 0, 0, 0
 		short.handOver(long, 0)
-		run(slow, func(t *tick) {
-			if long.advance(t); short.mostAhead > 0 {
-				short.advance(t)
+		run(slow, func(s *source, slots int64) {
+			if long.advance(s, slots); short.mostAhead > 0 {
+				short.advance(s, slots)
 				short.handOver(long, 0)
 			}
 		})
 		long.handOver(short, depth)
 		run(1-slow, short.advance)
-		ended := short.meanWaiting()
-		if period > 0 && ended <= 1.01*began || period == 40 {
-			return (long.lost + short.lost) / offered
+		loss, ended := (long.lost+short.lost)/offered, short.meanWaiting()
+		if period > 0 && ended <= 1.01*began || period == 40 || loss > enough {
+			return loss
 		}
 		began = ended
 	}

@@ -83,6 +83,6 @@ func TestLossBehindBackgroundWork(t *testing.T) {
 func BenchmarkAlternation(b *testing.B) {
 	a := Alternation{12.5, 16, [2][]Class{{{0.0235, 2}}, {{0.043, 1}}}, 1e-6, false}
 	for b.Loop() {
-		a.follow(Runs{2.2, 1})
+		a.follow(Runs{2.2, 1}, 1)
 	}
 }

@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"crypto/sha256"
 	"encoding/binary"
 	"math"
 	"sync"
@@ -10,13 +11,18 @@ import (
 // same for one card after another, and so do the rows of a sweep.
 type memo struct {
 	mutex  sync.Mutex
-	values map[string]float64
+	values map[digest]float64
 }
+
+// A digest stands for a key, and gives the garbage collector no pointer to follow.
+type digest = [sha256.Size]byte
 
 // A key spells out a function's arguments.
 type key []byte
 
-func keyOf(numbers ...float64) (k key) {
+func keyOf(numbers ...float64) key {
+	const usualBytes = 128
+	k := make(key, 0, usualBytes)
 	for _, number := range numbers {
 		k = binary.LittleEndian.AppendUint64(k, math.Float64bits(number))
 	}
@@ -34,8 +40,9 @@ func (k key) with(classes []Class) key {
 // recall returns the value for a key, and calculates it if it is not kept.
 func (m *memo) recall(k key, calculate func() float64) float64 {
 	const mostValues = 1 << 13
+	asked := sha256.Sum256(k)
 	m.mutex.Lock()
-	value, known := m.values[string(k)]
+	value, known := m.values[asked]
 	m.mutex.Unlock()
 	if known {
 		return value
@@ -44,8 +51,8 @@ func (m *memo) recall(k key, calculate func() float64) float64 {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	if m.values == nil || len(m.values) == mostValues {
-		m.values = map[string]float64{}
+		m.values = map[digest]float64{}
 	}
-	m.values[string(k)] = value
+	m.values[asked] = value
 	return value
 }

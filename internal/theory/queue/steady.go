@@ -63,17 +63,18 @@ func (q steady) solve() float64 {
 		precision  = 1e-12 // the share of the loss below which a term is dropped
 		unresolved = 1e-22 // the loss below which the negligible terms would matter
 	)
-	rate, floor := totalRate(q.classes), negligible
+	rate := totalRate(q.classes)
+	least := max(0, 1-1/(rate*meanAccesses(q.classes)*float64(q.a)/float64(q.d)))
 	if d, ok := decayOf(q); ok {
 		if most := d.most(q.depth); most < unresolved && q.piece == 0 {
 			return most
 		}
-		floor = max(floor, precision*d.least(q.depth)) // background work only adds to the loss
+		least = d.least(q.depth) // background work only adds to the loss
 	}
 	c := newChain(q.a, q.d, q.depth, q.piece, func(slots int64, _ bool) *arrivals { return newArrivals(slots, min(rate, 1)) }, q.classes)
-	loss, ok := c.solve(floor)
+	loss, ok := c.solve(max(negligible, precision*least))
 	if !ok { // the memory is idle too rarely for float64 to tell
-		return max(0, 1-1/(rate*meanAccesses(q.classes)*float64(q.a)/float64(q.d)))
+		return least
 	}
 	return loss
 }

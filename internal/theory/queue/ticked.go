@@ -1,6 +1,6 @@
 package queue
 
-import "math"
+import "slices"
 
 // ticked is the distribution of a queue's state from one access time, a tick, to
 // the next. Unlike the chain it knows which jobs wait, so the traffic may change.
@@ -9,7 +9,7 @@ import "math"
 // of its tick or at the end, with the chances that make its mean delay right. Loss
 // being convex in delay, that errs high.
 type ticked struct {
-	depth, longest int
+	longest int
 	// The jobs at the head of the FIFO may be of the earlier kind. Each class's
 	// Rate is its share of its kind.
 	earlier, current []Class
@@ -22,6 +22,11 @@ type ticked struct {
 	mostAhead int
 	arrived   layer // scratch
 	lost      float64
+
+	// Until a job ends, the arrivals of its ticks can be taken as one lot. So the states with
+	// jobs ahead may still be owed those of some slots of the source, by left.
+	source *source
+	owed   []int64
 }
 
 func newTicked(depth, longest int, earlier, current []Class) *ticked {
@@ -34,8 +39,8 @@ func newTicked(depth, longest int, earlier, current []Class) *ticked {
 	count := (depth + 1) * longest
 	layers := newLayers(2*count+1, depth)
 	return &ticked{
-		depth: depth, longest: longest, earlier: shares(earlier), current: shares(current),
-		now: layers[:count], next: layers[count : 2*count], arrived: layers[2*count],
+		longest: longest, earlier: shares(earlier), current: shares(current),
+		now: layers[:count], next: layers[count : 2*count], arrived: layers[2*count], owed: make([]int64, longest+1),
 	}
 }
 
@@ -44,8 +49,9 @@ func (q *ticked) layer(layers []layer, ahead, left int) *layer {
 }
 
 // handOver moves the states with no more than so many jobs ahead to the queue of
-// the next run, in which all the waiting jobs are ahead.
+// the next run, in which all the waiting jobs are ahead. They must be owed nothing.
 func (q *ticked) handOver(to *ticked, mostAhead int) {
+	to.settle()
 	to.idle, q.idle = to.idle+q.idle, 0
 	for ahead := range min(mostAhead, q.mostAhead) + 1 {
 		for left := 1; left <= q.longest; left++ {
@@ -62,6 +68,20 @@ func (q *ticked) handOver(to *ticked, mostAhead int) {
 	}
 }
 
+// settle adds the arrivals that are owed.
+func (q *ticked) settle() {
+	for left, slots := range q.owed {
+		for ahead := 1; slots > 0 && ahead <= q.mostAhead; ahead++ {
+			if from := q.layer(q.now, ahead, left); !from.isEmpty() {
+				lost, _ := q.arrived.arrive(from, q.source.during(slots).arrivals, 1, 0, q.floor)
+				from.empty()
+				q.lost, *from, q.arrived = q.lost+lost, q.arrived, *from
+			}
+		}
+	}
+	clear(q.owed)
+}
+
 // meanWaiting is the mean number of jobs that wait.
 func (q *ticked) meanWaiting() (mean float64) {
 	for _, l := range q.now {
@@ -72,55 +92,58 @@ func (q *ticked) meanWaiting() (mean float64) {
 	return mean
 }
 
-// A tick is what arrives in one.
-type tick struct {
-	*arrivals
-	// The first arrival at an idle memory goes straight into service, at the start of
-	// the tick or at the end. Those after it wait, or are lost.
-	woken       []layer
-	lostAtStart float64
-}
-
-func newTick(slots int64, rate float64, depth int) *tick {
-	t := &tick{arrivals: newArrivals(slots, rate), woken: newLayers(2, depth)}
-	for j := 1; j < len(t.exactly); j++ {
-		late := (float64(slots+1)/float64(j+1) - 0.5) / float64(slots) // how far into the tick the first of j comes
-		t.woken[0].addAt(min(j-1, depth), t.exactly[j]*(1-late))
-		t.woken[1].addAt(min(j-1, depth), t.exactly[j]*late)
-		t.lostAtStart += t.exactly[j] * float64(max(j-1-depth, 0))
-	}
-	return t
-}
-
-// advance follows one tick.
-func (q *ticked) advance(t *tick) {
-	idle, reached := q.idle, 0
-	q.idle, q.lost = idle*t.exactly[0], q.lost+idle*t.lostAtStart
-	for ahead := range q.mostAhead + 1 {
-		for left := 1; left <= q.longest; left++ {
+// advance follows one tick, of so many slots of a source. Nothing must be owed of another.
+func (q *ticked) advance(s *source, slots int64) {
+	tick, idle, reached := s.during(slots), q.idle, 0
+	q.source, q.idle, q.lost = s, idle*tick.exactly[0], q.lost+idle*tick.lostIfIdle
+	for left := 1; left <= q.longest; left++ {
+		due := q.owed[left] + slots
+		q.owed[left] = 0
+		// The arrivals can wait unless these states are about to join those of a new job.
+		deferred := left > 1 && !slices.ContainsFunc(q.earlier, func(c Class) bool { return c.Accesses == left-1 })
+		if deferred {
+			q.owed[left-1] = due
+		}
+		lot := s.during(due)
+		for ahead := range q.mostAhead + 1 {
 			from := q.layer(q.now, ahead, left)
-			if from.trim(q.floor); !from.isEmpty() {
-				q.serve(from, t.arrivals, ahead, left, 1)
-				from.empty()
-				reached = ahead
+			switch from.trim(q.floor); {
+			case from.isEmpty():
+				continue
+			case ahead == 0:
+				q.serve(from, tick.arrivals, ahead, left, 1)
+			case deferred:
+				to := q.layer(q.next, ahead, left-1)
+				*from, *to = *to, *from
+			default:
+				q.serve(from, lot.arrivals, ahead, left, 1)
 			}
+			from.empty()
+			reached = max(reached, ahead)
 		}
 	}
-	for late := range t.woken {
-		for _, c := range q.current {
-			if from, left := &t.woken[late], c.Accesses+late; idle > 0 && left > 1 {
-				q.layer(q.next, 0, left-1).add(from, idle*c.Rate)
-			} else if idle > 0 && !from.isEmpty() {
-				q.serve(from, noArrivals, 0, left, idle*c.Rate)
-			}
-		}
+	if idle > 0 {
+		q.wake(tick, idle)
 	}
 	q.now, q.next, q.mostAhead = q.next, q.now, reached
 }
 
 var noArrivals = newArrivals(0, 1)
 
-// serve gives a share of a layer a tick's arrivals, and its service.
+// wake follows the tick of a memory that is idle with some chance.
+func (q *ticked) wake(tick *spell, idle float64) {
+	for late := range tick.woken {
+		for _, c := range q.current {
+			if from, left := &tick.woken[late], c.Accesses+late; left > 1 {
+				q.layer(q.next, 0, left-1).add(from, idle*c.Rate)
+			} else if !from.isEmpty() {
+				q.serve(from, noArrivals, 0, left, idle*c.Rate)
+			}
+		}
+	}
+}
+
+// serve gives a share of a layer some arrivals, and a tick of service.
 func (q *ticked) serve(from *layer, a *arrivals, ahead, left int, share float64) {
 	if left > 1 {
 		lost, _ := q.layer(q.next, ahead, left-1).arrive(from, a, share, 0, q.floor)
@@ -142,16 +165,4 @@ func (q *ticked) serve(from *layer, a *arrivals, ahead, left int, share float64)
 		}
 		to.empty()
 	}
-}
-
-// A clock deals a link's slots out to ticks.
-type clock struct {
-	tick  float64 // in slots
-	ticks int
-}
-
-// next returns how many slots start in the next tick.
-func (c *clock) next() int64 {
-	c.ticks++
-	return int64(math.Ceil(float64(c.ticks)*c.tick) - math.Ceil(float64(c.ticks-1)*c.tick))
 }

@@ -1,0 +1,46 @@
+package queue
+
+import "math"
+
+// A clock deals a link's slots out to ticks, each of which is an access time.
+type clock struct {
+	tick  float64 // in slots
+	ticks int
+}
+
+// next returns how many slots start in the next tick.
+func (c *clock) next() int64 {
+	c.ticks++
+	return int64(math.Ceil(float64(c.ticks)*c.tick) - math.Ceil(float64(c.ticks-1)*c.tick))
+}
+
+// A source is one kind of packet, in front of a FIFO.
+type source struct {
+	rate  float64
+	depth int
+	known map[int64]*spell
+}
+
+// A spell is what a source brings in some slots.
+type spell struct {
+	*arrivals
+	// The first arrival at an idle memory goes straight into service, at the start of
+	// the spell or at its end. Those after it wait, or are lost.
+	woken      []layer
+	lostIfIdle float64
+}
+
+func (s *source) during(slots int64) *spell {
+	if known := s.known[slots]; known != nil {
+		return known
+	}
+	made := &spell{arrivals: newArrivals(slots, s.rate), woken: newLayers(2, s.depth)}
+	for j := 1; j < len(made.exactly); j++ {
+		late := (float64(slots+1)/float64(j+1) - 0.5) / float64(slots) // how far into the spell the first of j comes
+		made.woken[0].addAt(min(j-1, s.depth), made.exactly[j]*(1-late))
+		made.woken[1].addAt(min(j-1, s.depth), made.exactly[j]*late)
+		made.lostIfIdle += made.exactly[j] * float64(max(j-1-s.depth, 0))
+	}
+	s.known[slots] = made
+	return made
+}
