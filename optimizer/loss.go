@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/internal/theory/queue"
-	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -99,7 +98,6 @@ func (t *timing) plain(pat pattern) pattern {
 	if !t.anyTask(func(r *timing) bool { return !r.scattered() }) {
 		pat.hotFlows, pat.train, pat.heavy, pat.uncached = 0, 0, 0, false
 	}
-	pat.quick = pat.quick && slices.ContainsFunc(t.Memories, func(m memory.Unit) bool { return m.FIFO > queue.QuickDepth })
 	if t.calculable() && !t.caches(pat) {
 		pat.hotFlows, pat.uncached = 0, false
 	}
@@ -161,7 +159,11 @@ func (t *timing) flatLoss(k int, pat pattern, p schemes.Params, piece int) float
 		for i := range tried {
 			tried[i].Rate *= tries
 		}
-		return queue.LossBehind(t.link.Slots(t.Memories[k].FlatBurst()), t.Memories[k].FIFO, piece, tried...)
+		access, depth := t.link.Slots(t.Memories[k].FlatBurst()), t.Memories[k].FIFO
+		if pat.quick && piece == 0 {
+			return queue.Alternation{Access: access, Depth: depth, Kinds: [2][]queue.Class{tried}, Quick: true}.Loss(queue.Runs{})
+		}
+		return queue.LossBehind(access, depth, piece, tried...)
 	}
 	if loss := blocked(1); t.Memories[k].Name != t.task.CarryTo || loss < 1e-9 {
 		return loss * share

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/theory/queue"
+	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -76,7 +77,9 @@ func (t *timing) lowerFor(point *Point, pat pattern, inaccuracy func(schemes.Par
 	if len(rates) == 0 {
 		return
 	}
-	pat.quick = pat.turns && len(rates) > 1 && t.calculable()
+	if pat.turns && len(rates) > 1 {
+		pat = t.quickly(pat)
+	}
 	pat = t.withRuns(pat, p)
 	find := t.searchFor
 	if _, held := t.surely(pat, p); held {
@@ -92,6 +95,7 @@ func (t *timing) lowerFor(point *Point, pat pattern, inaccuracy func(schemes.Par
 
 // solveFor finds the rates at which a pattern's calculated loss is what is allowed.
 func (t *timing) solveFor(pat pattern, p schemes.Params, rates []schemes.Param, inaccuracy func(schemes.Params) float64) (schemes.Params, bool) {
+	const lowest = float64(schemes.MinRate)
 	loss := func(p schemes.Params) float64 { return t.lossIn(pat, p).loss }
 	if loss(p) <= t.maxLoss*slack {
 		return p, false
@@ -101,24 +105,44 @@ func (t *timing) solveFor(pat pattern, p schemes.Params, rates []schemes.Param, 
 		allowed, tolerance = 0.98*t.maxLoss, 1e-3 // the margin covers the mixes next to this one
 	}
 	if len(rates) > 1 && loss(p) > 2*allowed {
-		// Loss is nearly a power of the rates, so a value near what is allowed tells
-		// where that is; and from one share to the next, that place moves little.
-		x := 0.8
-		share = lowestAt(func(share float64) float64 {
-			l := lineOf(p, rates, share)
-			for range 8 {
-				off := max(loss(l.at(x))/allowed, 1e-6)
-				power := max(math.Log(off*allowed/loss(p))/math.Log(x), 0.1)
-				if x = min(0.999, x*math.Pow(off, -1/power)); math.Abs(off-1) < 0.25 {
-					return inaccuracy(l.at(x))
-				}
-			}
-			return math.Inf(1)
-		})
+		share = bestShare(p, rates, allowed, loss, inaccuracy)
 	}
 	l := lineOf(p, rates, share)
-	p = l.at(highest(float64(schemes.MinRate), l.top, allowed, tolerance, func(x float64) float64 { return loss(l.at(x)) }))
+	along := func(pat pattern) func(float64) float64 {
+		return func(x float64) float64 { return t.lossIn(pat, l.at(x)).loss }
+	}
+	if quick := t.quickly(pat); quick.quick && !pat.turns {
+		p = l.at(highestNear(lowest, l.top, allowed, tolerance, along(pat), along(quick)))
+	} else {
+		p = l.at(highest(lowest, l.top, allowed, tolerance, along(pat)))
+	}
 	return p, loss(p) <= allowed
+}
+
+// quickly returns a pattern for a search, with cheaper calculations where there are any.
+func (t *timing) quickly(pat pattern) pattern {
+	pat.quick = t.calculable() && slices.ContainsFunc(t.Memories, func(m memory.Unit) bool { return m.FIFO > queue.QuickDepth })
+	return pat
+}
+
+// bestShare returns the share of the line from two rates that reaches the loss allowed
+// with the least error.
+//
+// Loss is nearly a power of the rates, so a value near what is allowed tells where that
+// is; and from one share to the next, that place moves little.
+func bestShare(p schemes.Params, rates []schemes.Param, allowed float64, loss, inaccuracy func(schemes.Params) float64) float64 {
+	x := 0.8
+	return lowestAt(func(share float64) float64 {
+		l := lineOf(p, rates, share)
+		for range 8 {
+			off := max(loss(l.at(x))/allowed, 1e-6)
+			power := max(math.Log(off*allowed/loss(p))/math.Log(x), 0.1)
+			if x = min(0.999, x*math.Pow(off, -1/power)); math.Abs(off-1) < 0.25 {
+				return inaccuracy(l.at(x))
+			}
+		}
+		return math.Inf(1)
+	})
 }
 
 // searchFor finds rates at which a long run of a pattern passes.

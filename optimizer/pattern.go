@@ -18,7 +18,7 @@ type pattern struct {
 	share float64
 	turns bool
 	runs  queue.Runs // zero for those that lose most
-	quick bool       // a deep FIFO is credited with less; see queue.Alternation
+	quick bool       // the loss is for a search, and not a verdict; see queue.Alternation
 
 	hotFlows int // so many flows in turn; 0 for all that the card has room for
 	train    int // packets of a flow in a row

@@ -34,6 +34,22 @@ func highest(low, high, target, tolerance float64, f func(float64) float64) floa
 	return best
 }
 
+// highestNear is highest for a costly f, of which a cheap one gives a close estimate. It
+// starts afresh on f if a few of Newton's steps from the estimate's answer do not find it.
+func highestNear(low, high, target, tolerance float64, f, estimate func(float64) float64) float64 {
+	const steps, rough = 4, 1e-4
+	x := highest(low, high, target, rough, estimate)
+	power := math.Log(estimate(x)/estimate(x*(1-rough))) / rough
+	for step := 0; step < steps && power > 0 && x >= low && x <= high; step++ {
+		above := math.Log(f(x)/target) / power
+		if above <= 0 && above >= -tolerance {
+			return x
+		}
+		x *= math.Exp(-above - tolerance/2)
+	}
+	return highest(low, high, target, tolerance, f)
+}
+
 // bisect returns the largest x from low to high that passes, to the relative
 // tolerance. It takes low to pass.
 func bisect(low, high, tolerance float64, passes func(float64) bool) float64 {

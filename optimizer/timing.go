@@ -36,6 +36,7 @@ type timing struct {
 	sustained map[sustainKey]memory.Throughput
 	visits    map[visitKey]hwmodel.Frequency
 	paces     map[int]serialPace // by memory
+	declared  declared           // the latest
 	err       *error             // set if the declaration is unsound at some rates
 
 	// These depend on the link.
@@ -47,6 +48,12 @@ type timing struct {
 	shares   map[pattern]float64    // see safeShare
 	heavy    func() pattern         // heavyPattern, once
 	flowRate func() flowRate        // findFlowRate, once
+}
+
+// declared is a scheme's kinds of packet at some rates.
+type declared struct {
+	params schemes.Params
+	kinds  []schemes.Stress
 }
 
 type sustainKey struct {
@@ -105,6 +112,13 @@ func (t *timing) with(change func(*memory.Unit)) *timing {
 
 // kinds returns the scheme's kinds of packet at the given rates.
 func (t *timing) kinds(p schemes.Params) []schemes.Stress {
+	if t.declared.kinds == nil || t.declared.params != p {
+		t.declared = declared{p, t.declare(p)}
+	}
+	return t.declared.kinds
+}
+
+func (t *timing) declare(p schemes.Params) []schemes.Stress {
 	config := t.Config
 	config.Params = p
 	d, err := t.task.Scheme.Declaration(config)
