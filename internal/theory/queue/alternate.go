@@ -104,7 +104,7 @@ func (a Alternation) orAlone(loss float64, kind, depth int) float64 {
 	if known {
 		return max(loss, alone)
 	}
-	if d, ok := decayOf(q); ok && d.most(q.depth) <= loss {
+	if _, most := q.bounds(); most <= loss {
 		return loss
 	}
 	if a.Quick {

@@ -51,6 +51,13 @@ func newSteady(access float64, depth, piece int, classes []Class) (q steady, los
 // service is the slots that a job takes.
 func (q steady) service(c Class) float64 { return float64(c.Accesses) * float64(q.a) / float64(q.d) }
 
+func (q steady) load() (load float64) {
+	for _, c := range q.classes {
+		load += c.Rate * q.service(c)
+	}
+	return load
+}
+
 var steadyLosses memo
 
 // loss is solve, once for equal queues.
@@ -63,32 +70,17 @@ func (q steady) solve() float64 {
 		precision  = 1e-12 // the share of the loss below which a term is dropped
 		unresolved = 1e-22 // the loss below which the negligible terms would matter
 	)
-	rate := totalRate(q.classes)
-	least := max(0, 1-1/(rate*meanAccesses(q.classes)*float64(q.a)/float64(q.d)))
-	if d, ok := decayOf(q); ok {
-		if most := d.most(q.depth); most < unresolved && q.piece == 0 {
-			return most
-		}
-		least = d.least(q.depth) // background work only adds to the loss
+	least, most := q.bounds()
+	if most < unresolved {
+		return most
 	}
+	rate := totalRate(q.classes)
 	c := newChain(q.a, q.d, q.depth, q.piece, func(slots int64, _ bool) *arrivals { return newArrivals(slots, min(rate, 1)) }, q.classes)
 	loss, ok := c.solve(max(negligible, precision*least))
 	if !ok { // the memory is idle too rarely for float64 to tell
-		return least
+		return max(0, 1-1/q.load())
 	}
 	return loss
-}
-
-// estimate is loss to within a few parts in a thousand. Where it can, it solves the
-// chain of a shallow FIFO only.
-func (q steady) estimate() float64 {
-	const shallow = 12
-	if d, ok := decayOf(q); ok && q.depth > shallow && q.piece == 0 {
-		places := q.depth - shallow
-		q.depth = shallow
-		return d.deeper(q.loss(), places)
-	}
-	return q.loss()
 }
 
 // lossWithoutFIFO counts the packets that arrive during a job.
