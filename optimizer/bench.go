@@ -35,6 +35,7 @@ type bench struct {
 	side          int
 	sideEnds      float64
 	offered, lost int
+	latestLost    int // how many had been offered at the latest loss
 }
 
 // newBench returns the n-th bench of a crowd.
@@ -126,7 +127,7 @@ func (b *bench) offer(now hwmodel.Time) {
 	jobs, full := b.sides[b.side], func(s *datapath.Station) bool { return !s.Room(now) }
 	if b.offered++; b.ghost || len(b.Memories) == 1 && b.Memories[0].Coalesce == 0 {
 		if slices.ContainsFunc(b.lane.Stations, full) {
-			b.lost++ // whatever the job is
+			b.lose() // whatever the job is
 			return
 		}
 	}
@@ -155,6 +156,8 @@ func (b *bench) offer(now hwmodel.Time) {
 	}
 	b.work.Job, b.work.Probes = c.job, c.probes
 	if _, served := b.lane.Offer(now, &b.work); !served {
-		b.lost++
+		b.lose()
 	}
 }
+
+func (b *bench) lose() { b.lost, b.latestLost = b.lost+1, b.offered }

@@ -11,6 +11,7 @@ import (
 
 // A crowd is one probe under way: a bench for the task, and one for each rival.
 type crowd struct {
+	parties []party
 	benches []*bench // in the FIFO's order
 	own     *bench
 	// counted is the bench whose losses stand for the task's. A task with few of the
@@ -20,13 +21,15 @@ type crowd struct {
 	steps   int
 }
 
-// newCrowd returns a probe in which each party has the chores that a function gives it.
-func (t *timing) newCrowd(parties []party, chores func(party) []datapath.Chore) *crowd {
-	c, stations := &crowd{}, map[string]*datapath.Station{}
+// newCrowd returns a probe in which each party has the chores that a function gives
+// it, started afresh in one period of every so many.
+func (t *timing) newCrowd(parties []party, chores func(party) (_ []datapath.Chore, every int)) *crowd {
+	c, stations := &crowd{parties: parties}, map[string]*datapath.Station{}
 	var all, drain float64
 	for n, each := range parties {
 		b := each.newBench(each.pattern, each.sides(), each.stations(stations), n)
-		b.chores, c.benches = chores(each), append(c.benches, b)
+		b.chores, b.every = chores(each)
+		c.benches = append(c.benches, b)
 		if all += b.busiest(); each.turns && b.busiest() > 0 {
 			drain = max(drain, each.drain(each.pattern, slices.Concat(b.sides...)))
 		}
@@ -70,7 +73,7 @@ func (c *crowd) step() bool {
 	}
 	if c.steps%first.period == 0 {
 		for _, b := range c.benches {
-			if len(b.chores) > 0 && c.steps/first.period%max(b.every, 1) == 0 {
+			if len(b.chores) > 0 && c.steps/first.period%b.every == 0 {
 				b.scan.Start(hwmodel.Time(now), b.chores)
 			}
 		}
@@ -94,25 +97,45 @@ func (c *crowd) elapsed() (slots float64) {
 	return slots
 }
 
-// probe runs a pattern for so many jobs, or until enough are lost, beside as much
-// background work as scanVisits says.
-func (t *timing) probe(pat pattern, p schemes.Params, jobs, enough int) finding {
-	c := t.newCrowd(t.parties(pat, p), func(each party) []datapath.Chore {
-		if pat.lightest {
-			return nil
+// newProbe returns a crowd with as much background work as scanVisits says.
+func (t *timing) newProbe(parties []party) *crowd {
+	return t.newCrowd(parties, func(each party) (chores []datapath.Chore, every int) {
+		if each.lightest {
+			return nil, 1
 		}
-		entries, _ := each.scanVisits()
-		return repeated(each.backgroundChores(), entries)
+		entries, every := each.scanVisits()
+		return repeated(each.backgroundChores(), entries), every
 	})
-	for _, b := range c.benches {
-		_, b.every = b.scanVisits()
-	}
+}
+
+// A probeGoal ends a probe after so many jobs, or once enough are lost.
+type probeGoal struct{ jobs, enough int }
+
+// stepsPerJob ends it too, where the rivals bring most of the jobs.
+const stepsPerJob = 4
+
+// stepTo takes one step, and reports false if there is none to take.
+func (c *crowd) stepTo(goal probeGoal) bool {
+	b := c.counted
+	return b.offered < goal.jobs && b.lost < goal.enough && c.steps < stepsPerJob*goal.jobs && !math.IsInf(b.slot, 1) && c.step()
+}
+
+// beyond reports whether a goal would have ended the run before now.
+func (c *crowd) beyond(goal probeGoal) bool {
+	b := c.counted
+	return b.offered > goal.jobs || c.steps >= stepsPerJob*goal.jobs || b.lost > goal.enough || b.lost == goal.enough && b.offered > b.latestLost
+}
+
+// probe runs a pattern to a goal.
+func (t *timing) probe(pat pattern, p schemes.Params, goal probeGoal) finding {
+	c := t.resume(pat, p, goal)
 	b := c.counted
 	if b.busiest() == 0 {
 		return finding{}
 	}
-	for b.offered < jobs && b.lost < enough && c.steps < 4*jobs && c.step() {
+	for c.stepTo(goal) {
 	}
+	t.pause(c)
 	f := counted(int64(b.lost), int64(b.offered))
 	if f.jobs >= t.proof() && f.against(max(t.maxLoss, f.evidence())) == holds {
 		t.shown[pat] = append(t.shown[pat], shown{t.chances(pat, p), f})

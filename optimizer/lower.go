@@ -160,16 +160,31 @@ func (t *timing) searchFor(pat pattern, p schemes.Params, rates []schemes.Param,
 	l := lineOf(p, rates, share)
 	x := t.onset(pat, l, 0.02)
 	if x > 0 {
-		x = t.belowOnset(l.top, x, func(x float64, jobs int) bool { return t.passes(pat, l.at(x), jobs) })
+		x = t.belowOnset(l.top, x, func(x, next float64) bool {
+			if next > x {
+				defer t.proveMeanwhile(pat, l.at(next))()
+			} else if heavy := t.heavy(); next < x && pat == pure(0) && heavy.heavy > 0 && len(t.sequences(heavy, l.at(next))) == 1 {
+				defer t.proveMeanwhile(heavy, l.at(next))() // the last of the planned trials, and the only one left
+			}
+			return t.passes(pat, l.at(x), t.proof())
+		})
 	}
 	return l.at(x), x > 0
 }
 
-// passes reports whether a run of so many jobs loses well within what is allowed.
+// toPass returns the goal of a run that is to lose well within what is allowed.
+func (t *timing) toPass(jobs int) probeGoal {
+	return probeGoal{jobs, int(t.maxLoss*float64(jobs)/ruleOfThree/2) + 1}
+}
+
+// passes reports whether a run of so many jobs does so.
 func (t *timing) passes(pat pattern, p schemes.Params, jobs int) bool {
-	enough := int(t.maxLoss*float64(jobs)/ruleOfThree/2) + 1
-	f := t.probe(t.plain(pat), p, jobs, enough)
-	return math.Round(f.loss*float64(f.jobs)) < float64(enough)
+	return !t.losesEnough(pat, p, t.toPass(jobs))
+}
+
+func (t *timing) losesEnough(pat pattern, p schemes.Params, goal probeGoal) bool {
+	f := t.probe(t.plain(pat), p, goal)
+	return math.Round(f.loss*float64(f.jobs)) >= float64(goal.enough)
 }
 
 // onset returns the highest place on a line where a short run passes, to a relative
@@ -187,17 +202,23 @@ func (t *timing) onset(pat pattern, l line, tolerance float64) float64 {
 
 // belowOnset goes down by steps until a long run passes, and by one step more; or
 // returns 0. For a loss below the long run's reach, the fall so far is extrapolated.
-func (t *timing) belowOnset(top, onset float64, passes func(x float64, jobs int) bool) float64 {
+// Each long run is told the place that will be next if it passes, or its own.
+func (t *timing) belowOnset(top, onset float64, passes func(x, next float64) bool) float64 {
 	const step = 0.96
-	safe := onset
-	for fall := step; !passes(safe, t.proof()); fall *= 0.99 {
+	beyond := max(0, math.Log(ruleOfThree/float64(t.proof())/t.maxLoss)/math.Log(longProbe/shortProbe))
+	below := func(x float64) float64 { return x * step * math.Pow(min(x/onset, step*step), beyond) }
+	safe, above := onset, min(1, top/math.Pow(step*step, 1+beyond))
+	next := below(safe)
+	if safe == top {
+		next = above
+	}
+	for fall := step; !passes(safe, next); fall, next = fall*0.99, below(safe) {
 		if safe *= fall; safe < top*1e-9 || t.ctx.Err() != nil {
 			return 0
 		}
 	}
-	beyond := max(0, math.Log(ruleOfThree/float64(t.proof())/t.maxLoss)/math.Log(longProbe/shortProbe))
-	if safe == top && (top == 1 || passes(min(1, top/math.Pow(step*step, 1+beyond)), t.proof())) {
+	if safe == top && (top == 1 || passes(above, above)) {
 		return safe
 	}
-	return safe * step * math.Pow(min(safe/onset, step*step), beyond)
+	return below(safe)
 }

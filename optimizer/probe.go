@@ -77,7 +77,7 @@ func (t *timing) surely(pat pattern, p schemes.Params) (finding, bool) {
 		if _, ok := t.held(pat, p); ok || lab == t && harder == t.plain(pat) || t.calculates(pat) {
 			break
 		}
-		lab.probe(harder, p, t.proof(), 1)
+		lab.probe(harder, p, probeGoal{t.proof(), 1})
 	}
 	return t.held(pat, p)
 }
@@ -89,7 +89,7 @@ func (t *timing) execute(pat pattern, p schemes.Params) finding {
 		return f
 	}
 	const enough = 2000 // losses to measure by
-	return t.probe(pat, p, t.proof(), max(enough, int(2*t.maxLoss*float64(t.proof()))))
+	return t.probe(pat, p, probeGoal{t.proof(), max(enough, int(2*t.maxLoss*float64(t.proof())))})
 }
 
 // scanRate is the bursts in each slot that memory k does of endless chores, beside one
@@ -99,11 +99,11 @@ func (t *timing) scanRate(k int, chores []datapath.Chore, p schemes.Params, kind
 	for _, name := range rates {
 		p = p.With(name, hwmodel.Probability(math.Exp2(math.Ceil(32*math.Log2(float64(p.Rate(name))))/32)))
 	}
-	c := t.newCrowd(t.parties(pure(kind), p), func(each party) []datapath.Chore {
+	c := t.newCrowd(t.parties(pure(kind), p), func(each party) ([]datapath.Chore, int) {
 		if each.timing != t {
-			return nil
+			return nil, 1
 		}
-		return repeated(chores, enough)
+		return repeated(chores, enough), 1
 	})
 	for c.steps < mostJobs && c.own.scan.Use[k].Bursts <= int64(enough) && c.step() {
 	}

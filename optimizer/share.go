@@ -182,7 +182,7 @@ func commonFactor(members []member) float64 {
 			factor = bisect(factor, min(top, 1.03*factor), 1e-4, func(x float64) bool { return passes(x, shortProbe) })
 			continue
 		}
-		factor = cmp.Or(members[0].time.belowOnset(top, factor, passes), top)
+		factor = cmp.Or(members[0].time.belowOnset(top, factor, func(x, _ float64) bool { return passes(x, members[0].time.proof()) }), top)
 	}
 	return factor
 }

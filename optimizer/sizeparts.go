@@ -92,14 +92,28 @@ func (t *timing) withstands(p schemes.Params, trials []trial) bool {
 		link.Rate, link.PacketRate = hwmodel.BitRate(float64(link.Rate)*boost), link.PacketRate*hwmodel.Frequency(boost)
 		return t.on(link).passes(pat, p, jobs)
 	}
+	// The verdict's own run would go on, to measure a loss that is known to be too much.
+	surelyFails := func(pat pattern) bool {
+		if _, held := t.surely(t.plain(pat), p); held || t.calculates(pat) || t.WholeFlows && pat.hotFlows > 0 {
+			return false
+		}
+		return t.losesEnough(pat, p, probeGoal{t.proof(), int(t.maxLoss*slack*float64(t.proof())) + 1})
+	}
+	var doubtful []pattern
 	for _, tr := range trials {
 		for _, pat := range tr.patterns(p) {
-			if pat = t.withRuns(pat, p); holdsFaster(pat, shortProbe/6) || holdsFaster(pat, shortProbe) {
+			if pat = t.withRuns(pat, p); slices.Contains(doubtful, pat) || holdsFaster(pat, shortProbe/6) || holdsFaster(pat, shortProbe) {
 				continue
 			}
-			if pat.hotFlows == 0 && !t.passes(pat, p, 10*shortProbe) || t.lossIn(pat, p).loss > t.maxLoss*slack {
+			if pat.hotFlows == 0 && !t.passes(pat, p, 10*shortProbe) {
 				return false
 			}
+			doubtful = append(doubtful, pat)
+		}
+	}
+	for _, pat := range slices.Backward(doubtful) { // the hardest are last, and a run that fails is short
+		if surelyFails(pat) || t.lossIn(pat, p).loss > t.maxLoss*slack {
+			return false
 		}
 	}
 	return true

@@ -46,6 +46,7 @@ type timing struct {
 	shown    map[pattern][]shown
 	runs     map[lossKey]queue.Runs // the worst alternation at some rates
 	shares   map[pattern]float64    // see safeShare
+	paused   []*crowd               // see resume
 	heavy    func() pattern         // heavyPattern, once
 	flowRate func() flowRate        // findFlowRate, once
 }
@@ -82,7 +83,7 @@ func (t *timing) on(link hwmodel.Link) *timing {
 		return t
 	}
 	other := *t
-	other.rivals, other.fastest = nil, nil
+	other.rivals, other.fastest, other.paused = nil, nil, nil
 	for _, r := range t.rivals {
 		other.rivals = append(other.rivals, r.on(link))
 	}
