@@ -45,7 +45,8 @@ type Sizing struct {
 	Seeds    int
 	Missed   bool
 	// ByRuns says that the hardware was found by execution, and not by a bound. Access
-	// and Records are then the least to within a tenth, and the FIFO is as given.
+	// and Records are then the least to within a tenth, as far as a few runs of each
+	// card can tell, and the FIFO is as given.
 	ByRuns bool
 	// ByFIFO and ByRecords show the trade-off: the slowest memory for other FIFOs
 	// and, with an error target, for other tables. They are empty if ByRuns.
@@ -101,7 +102,7 @@ func SizeFor(ctx context.Context, p Problem, target Target) (*Sizing, error) {
 func (z *sizer) find() (s *Sizing, err error) {
 	const attempts, tighter = 3, 0.7
 	if z.maxError > 0 && (z.target.Query || !z.problem.Scheme.HasBound()) {
-		z.measured = map[measuredKey]float64{}
+		z.measured = map[measuredKey]measurement{}
 	}
 	for range attempts {
 		propose := z.propose
@@ -125,7 +126,7 @@ func (z *sizer) find() (s *Sizing, err error) {
 		if s.ByRuns {
 			z.maxError *= tighter
 		} else {
-			z.measured = map[measuredKey]float64{}
+			z.measured = map[measuredKey]measurement{}
 		}
 	}
 	return s, nil

@@ -21,9 +21,10 @@ type sizer struct {
 	target   Target
 	maxError float64 // what the search aims at
 	// measured holds the errors that runs have shown. It is nil while a bound decides.
-	measured map[measuredKey]float64
-	share    float64 // θk at the target size
-	quick    bool    // judge without running the traffic
+	measured map[measuredKey]measurement
+	latest   measurement // of the last card that got as far as its runs
+	share    float64     // θk at the target size
+	quick    bool        // judge without running the traffic
 	err      error
 }
 
@@ -132,7 +133,8 @@ func (z *sizer) inaccuracy(s *solver, point Point) string {
 	}
 	relative, ok := z.relativeError(s.bound(point.Params))
 	if z.measured != nil {
-		if relative, ok = z.measure(s, point), true; math.IsInf(relative, 1) {
+		z.latest = z.measure(s, point)
+		if relative, ok = z.latest.relative, true; math.IsInf(relative, 1) {
 			return "it gives no estimate, or no flow is of the kind asked about"
 		}
 	}

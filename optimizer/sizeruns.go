@@ -24,6 +24,15 @@ type measuredKey struct {
 	records int
 }
 
+// A measurement is what some runs show of a card's relative error.
+type measurement struct {
+	relative float64
+	// noisy says that it took all the seeds, and that chance makes up much of it.
+	noisy bool
+	// crowded says that the table filled, so that any smaller one is less accurate.
+	crowded bool
+}
+
 // accuracySeries returns the runs of a design, with no query but the target.
 func (z *sizer) accuracySeries(d linecard.Design) *series {
 	if z.target.Query {
@@ -34,14 +43,21 @@ func (z *sizer) accuracySeries(d linecard.Design) *series {
 	return newSeries(d, z.problem.TargetSize, linecard.Options{})
 }
 
+func (z *sizer) missOf(t Trials) Mean {
+	if z.target.Query {
+		return t.Answers[0].Error
+	}
+	return t.TargetMiss
+}
+
 // errorOf returns the root-mean-square relative error of some runs on the target, and
 // that which their standard errors foretold, or 0. A run with no estimate makes the
 // first infinite.
 func (z *sizer) errorOf(t Trials) (executed, foretold float64) {
-	miss, scale, bars, truth := t.TargetMiss, t.TargetTrue.Value, t.TargetError, t.TargetTrue.Value
+	miss, scale, bars, truth := z.missOf(t), t.TargetTrue.Value, t.TargetError, t.TargetTrue.Value
 	if z.target.Query {
 		a := t.Answers[0]
-		miss, scale, bars, truth = a.Error, 1, a.StdError, a.Truth.Packets.Value
+		scale, bars, truth = 1, a.StdError, a.Truth.Packets.Value
 	}
 	if miss.Count < t.Count || truth == 0 {
 		return math.Inf(1), 0
@@ -60,7 +76,7 @@ func byChanceAbove(seeds int, chance float64) float64 {
 
 // measure returns a point's relative error. The runs' own standard errors are far
 // steadier than their errors, and are believed unless those show a bias.
-func (z *sizer) measure(s *solver, point Point) (relative float64) {
+func (z *sizer) measure(s *solver, point Point) (m measurement) {
 	key := measuredKey{point.Params, s.Card.Tmax}
 	if known, ok := z.measured[key]; ok {
 		return known
@@ -68,38 +84,84 @@ func (z *sizer) measure(s *solver, point Point) (relative float64) {
 	d := s.design(point)
 	d.Seed += searchSeed
 	runs := z.accuracySeries(d)
-	for _, seeds := range []int{1, 2, searchSeeds} {
+	for seeds := 1; seeds <= searchSeeds; seeds += 2 { // two at a time, for two cores
 		_, t, err := runs.runTo(z.ctx, seeds)
 		if err != nil {
 			s.err = err
-			return math.Inf(1)
+			return measurement{relative: math.Inf(1)}
 		}
 		executed, foretold := z.errorOf(t)
-		relative = executed
 		if foretold > 0 && executed <= foretold*byChanceAbove(seeds, rarely) {
-			relative = foretold
+			m = measurement{relative: foretold}
 			break
 		}
+		miss := z.missOf(t)
+		m = measurement{executed, seeds == searchSeeds && 4*miss.Variance > miss.Value*miss.Value, t.Adaptations.Value > 0}
 		if executed > z.maxError*byChanceAbove(seeds, rarely) || seeds > 1 && executed < z.maxError/4 {
 			break
 		}
 	}
-	z.measured[key] = relative
-	return relative
+	z.measured[key] = m
+	return m
 }
 
 // proposeByRuns finds the slowest memory, and then the smallest table, to within a tenth.
 func (z *sizer) proposeByRuns() (Hardware, error) {
-	const tolerance = 0.1
 	h, err := z.grow(4, 4)
 	if err != nil {
 		return h, err
 	}
-	rounded := func(t float64) hwmodel.Time { return accessAt(accessIndex(hwmodel.Time(t))) }
-	h.Access = rounded(bisect(1, float64(accessAt(slowestAccess)), tolerance, func(t float64) bool { return z.meets(Hardware{rounded(t), h.Records, h.FIFO}) }))
-	shrunk := func(by float64) int { return max(1, int(float64(h.Records)/by)) }
-	h.Records = shrunk(bisect(1, float64(h.Records), tolerance, func(by float64) bool { return z.meets(Hardware{h.Access, shrunk(by), h.FIFO}) }))
+	h, at := z.leastByRuns(float64(accessAt(slowestAccess)), func(t float64) Hardware {
+		return Hardware{accessAt(accessIndex(hwmodel.Time(t))), h.Records, h.FIFO}
+	})
+	if at.crowded && at.relative >= z.maxError { // there is no error to spare
+		return h, nil
+	}
+	h, _ = z.leastByRuns(float64(h.Records), func(by float64) Hardware {
+		return Hardware{h.Access, max(1, int(float64(h.Records)/by)), h.FIFO}
+	})
 	return h, nil
+}
+
+// leastByRuns returns the last card that meets the target, of those from 1 to most, and its
+// measurement. It takes the first to meet it.
+//
+// It bisects. But between two near cards with noisy errors, a third would pass or fail by
+// luck. Their runs together then say more, so the error is taken as a power between them.
+func (z *sizer) leastByRuns(most float64, card func(float64) Hardware) (Hardware, measurement) {
+	const tolerance, near = 0.1, 1.5
+	try := func(x float64) (bool, measurement) {
+		z.latest = measurement{}
+		meets := z.meets(card(x))
+		return meets, z.latest
+	}
+	low, high, atLow := 1.0, most, measurement{}
+	meets, atHigh := try(high)
+	if meets {
+		return card(high), atHigh
+	}
+	for high > low*(1+tolerance) {
+		if atLow.noisy && atHigh.noisy && atHigh.relative > z.maxError && high <= low*near {
+			between := card(low * math.Pow(high/low, math.Log(z.maxError/atLow.relative)/math.Log(atHigh.relative/atLow.relative)))
+			if z.meetsAllButTheError(between) {
+				atLow.relative = z.maxError
+				return between, atLow
+			}
+		}
+		mid := math.Sqrt(low * high)
+		if meets, at := try(mid); meets {
+			low, atLow = mid, at
+		} else {
+			high, atHigh = mid, at
+		}
+	}
+	return card(low), atLow
+}
+
+func (z *sizer) meetsAllButTheError(h Hardware) bool {
+	defer func(aim float64) { z.maxError = aim }(z.maxError)
+	z.maxError = 0
+	return z.meets(h)
 }
 
 // confirm executes a proposal's accuracy. Traffic that tests timing alone has none.
