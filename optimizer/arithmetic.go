@@ -28,8 +28,13 @@ func (s *solver) arithmetic() (lines []string) {
 			for _, d := range t.demands(k, t.choices(pure(kind), full)) {
 				bursts += d.rate * float64(d.Bursts)
 			}
-			each := map[bool]string{true: "", false: " at the rate that the part sustains"}[t.flat(k)]
-			accesses := map[bool]string{true: "access", false: "accesses"}[bursts == 1]
+			each, accesses := "", "accesses"
+			if !t.flat(k) {
+				each = " at the rate that the part sustains"
+			}
+			if bursts == 1 {
+				accesses = "access"
+			}
 			line := fmt.Sprintf("%s, %s: %.4g %s × %.4g ns%s ÷ %.4g ns = %.4g", m.Unit.Name, stress.Name, bursts, accesses, load*slot/bursts, each, slot, load)
 			if taken, _ := t.load(k, limit.With(stress.Rate, 0), kind); taken > 0 && stress.Rate != "" && load+taken > 1 {
 				line += fmt.Sprintf(", and %.3g%% of the time is taken at any %s", 100*taken, stress.Rate)

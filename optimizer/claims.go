@@ -27,8 +27,11 @@ func (s *solver) claims(p schemes.Params) (claims []Claim) {
 				load, _ := t.jobLoad(own, t.choices(pure(kind), t.params))
 				most = max(most, load)
 			}
-			if claim(linecard.Jobs, most, t.Bytes(own)); t.Adapts {
-				claim(linecard.Adaptations, 0, map[bool]hwmodel.Bytes{true: s.plan.Memories[k].LogBytes}[t.timing == s.time])
+			claim(linecard.Jobs, most, t.Bytes(own))
+			if t.Adapts && t.timing == s.time {
+				claim(linecard.Adaptations, 0, s.plan.Memories[k].LogBytes)
+			} else if t.Adapts {
+				claim(linecard.Adaptations, 0, 0)
 			}
 			for _, r := range t.Routines() {
 				claim(r.Name, t.loadOf(own, r), 0)

@@ -143,8 +143,11 @@ func (s *solver) leastRuns() int {
 	const uneven, seeds = 0.005, 300
 	t, pop := s.time, s.offered().pop
 	largest := float64(len(pop.Sizes.Shares)) / (float64(pop.Flows) * pop.Sizes.Mean())
-	if s.Traffic.Steady() {
-		largest = map[bool]float64{true: 1 / float64(t.flows()), false: 1}[t.shuffled(workloads.Worst)]
+	switch {
+	case t.shuffled(workloads.Worst):
+		largest = 1 / float64(t.flows())
+	case s.Traffic.Steady():
+		largest = 1
 	}
 	if largest > uneven && (t.shuffled(workloads.Mix) || t.WholeFlows || t.Chained() || !t.calculable()) {
 		return seeds

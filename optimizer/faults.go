@@ -67,7 +67,11 @@ func (s *solver) budgetFaults(point Point) (faults Faults) {
 		faults = append(faults, s.policerFault(point, s.givenRate(), "on this traffic"))
 	}
 	if mean, tmax := s.table.mean(p), float64(s.table.tmax); s.refuses() && s.recordsStay() && mean > tmax*slack {
-		problem := fmt.Sprintf("table: %.0f flows are due a record%s, %s times its %.0f", mean, map[bool]string{true: " at once"}[s.Traffic.Churns()], aboveOne(mean/tmax), tmax)
+		due := "due a record"
+		if s.Traffic.Churns() {
+			due += " at once"
+		}
+		problem := fmt.Sprintf("table: %.0f flows are %s, %s times its %.0f", mean, due, aboveOne(mean/tmax), tmax)
 		faults = append(faults, Fault{ByTable, problem, s.tableFix(s.table, p)})
 	}
 	return faults

@@ -42,7 +42,9 @@ func (t *timing) heavyPattern() (pat pattern) {
 	}
 	for k, m := range t.Memories {
 		if spec := m.Part.Spec(); !t.calculable() && t.Uses(k) && !t.flat(k) {
-			places = min(places, map[bool]float64{true: float64(spec.Banks), false: addresses}[spec.Banks > 1])
+			if places = min(places, addresses); spec.Banks > 1 {
+				places = min(places, float64(spec.Banks))
+			}
 		}
 	}
 	if math.IsInf(places, 1) {

@@ -50,7 +50,11 @@ func (s *solver) safeOnGiven() bool {
 func (s *solver) stressFix(point Point) string {
 	options := s.lab.hardwareFixes(point.Params, (*timing).allTrials)
 	if !s.lab.calculable() && !s.lab.Chained() && s.lab.safe(point.Params, s.lab.manyFlowTrials()...) { // then few flows are to blame
-		options = append(options, map[bool]string{true: "a", false: "a larger"}[s.lab.cacheSize() == 0]+" coalescing cache")
+		cache := "a coalescing cache"
+		if s.lab.cacheSize() > 0 {
+			cache = "a larger coalescing cache"
+		}
+		options = append(options, cache)
 	}
 	return needs(append(options, s.strictRates()...))
 }

@@ -178,7 +178,10 @@ func (t *timing) sharedLoss(pat pattern, p schemes.Params) (sum float64) {
 			piece = t.chorePiece(k)
 		}
 		loss, pooled := queue.SharedLoss(t.link.Slots(m.FlatBurst()), m.FIFO, piece, own, tasks...)
-		sum += reach * map[bool]float64{false: loss, true: pooled}[pat.pooled]
+		if pat.pooled {
+			loss = pooled
+		}
+		sum += reach * loss
 	}
 	return min(sum, 1)
 }

@@ -245,8 +245,11 @@ func (t *timing) limitRateIn(k int, p schemes.Params, kind int) hwmodel.Probabil
 		return load
 	}
 	idle, full := load(0), load(1)
-	if idle > 1 || full <= 1 {
-		return map[bool]hwmodel.Probability{true: 1}[full <= 1]
+	switch {
+	case full <= 1:
+		return 1
+	case idle > 1:
+		return 0
 	}
 	straight := (1 - idle) / (full - idle)
 	if off := load(straight); off > slack || off < 1/slack {
