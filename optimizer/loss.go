@@ -163,7 +163,7 @@ func (t *timing) flatLoss(k int, pat pattern, p schemes.Params, piece int) float
 		if pat.quick && piece == 0 {
 			return queue.Alternation{Access: access, Depth: depth, Kinds: [2][]queue.Class{tried}, Quick: true}.Loss(queue.Runs{})
 		}
-		return queue.LossBehind(access, depth, piece, tried...)
+		return queue.Loss(access, depth, piece, tried...)
 	}
 	if loss := blocked(1); t.Memories[k].Name != t.task.CarryTo || loss < 1e-9 {
 		return loss * share

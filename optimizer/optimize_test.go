@@ -80,7 +80,7 @@ func TestSafeRatesHoldForEveryShareOfSYNs(t *testing.T) {
 		chosen := optimize(t, p).Chosen
 		for i := range 101 {
 			share := math.Pow(float64(i)/100, 2)
-			loss := queue.Loss(p.Card.Link.Slots(c.access), c.fifo,
+			loss := queue.Loss(p.Card.Link.Slots(c.access), c.fifo, 0,
 				queue.Class{Rate: (1 - share) * float64(chosen.PP), Accesses: 2}, queue.Class{Rate: share * float64(chosen.PF), Accesses: 1})
 			require.LessOrEqual(t, loss, 1e-6, "%+v", c)
 		}

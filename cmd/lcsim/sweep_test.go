@@ -191,6 +191,12 @@ func BenchmarkAnalyticSweepOf10000Cards(b *testing.B) {
 	}
 }
 
+func BenchmarkAnalyticSweepOf10000AwkwardCards(b *testing.B) {
+	for b.Loop() {
+		lcsim(b, "sweep --analytic --dram 10.37ns..209.73ns:100 --fifo 1..100:100 --output "+os.DevNull)
+	}
+}
+
 func BenchmarkSweepOnTwoCores(b *testing.B) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	var spent [2]time.Duration

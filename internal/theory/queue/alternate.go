@@ -71,6 +71,7 @@ func (a Alternation) WorstRuns() (runs Runs, most float64) {
 // Loss returns the long-run share of the jobs that are lost with the given runs,
 // or with any near them. It errs high: by a few percent, and by more where
 // the FIFO is tiny or a job takes little more than a slot.
+//
 // If the second kind has no jobs, it is the loss of the first without a pause.
 func (a Alternation) Loss(runs Runs) float64 {
 	if len(a.Kinds[1]) == 0 {
@@ -78,7 +79,7 @@ func (a Alternation) Loss(runs Runs) float64 {
 	}
 	loss, final := a.asWork()
 	if !final {
-		loss = min(loss, margin*a.followed(runs, loss/margin))
+		loss = min(loss, margin*a.followed(runs, loss))
 	}
 	return loss
 }
@@ -98,7 +99,8 @@ func (a Alternation) asWork() (loss float64, final bool) {
 	return loss, loss <= a.Resolution || a.Depth > a.deepest()*3/2
 }
 
-// orAlone returns a loss or, if it is more, that of one kind alone with a FIFO of some depth.
+// orAlone returns a loss or, if it is more, that of one kind alone with a FIFO of some
+// depth. A bound often shows that it is not, which spares the chain.
 func (a Alternation) orAlone(loss float64, kind, depth int) float64 {
 	q, alone, known := newSteady(a.Access, depth, 0, a.Kinds[kind])
 	if known {
@@ -140,19 +142,19 @@ func meanAccesses(classes []Class) float64 {
 var followedLosses memo
 
 // followed is follow with the depth that is credited, once for equal questions.
-func (a Alternation) followed(runs Runs, enough float64) float64 {
+func (a Alternation) followed(runs Runs, bound float64) float64 {
 	a.Depth = min(a.Depth, a.deepest())
-	question := keyOf(a.Access, float64(a.Depth), a.Resolution, runs[0], runs[1], enough).with(a.Kinds[0]).with(a.Kinds[1])
-	return followedLosses.recall(question, func() float64 { return a.follow(runs, enough) })
+	question := keyOf(a.Access, float64(a.Depth), a.Resolution, runs[0], runs[1], bound).with(a.Kinds[0]).with(a.Kinds[1])
+	return followedLosses.recall(question, func() float64 { return a.follow(runs, bound) })
 }
 
 // follow takes the queue's distribution through one period after another, until
-// it ends a period as it began, or loses more than is enough to know.
+// it ends a period as it began, or its loss with the margin passes a known bound.
 //
 // A run of short jobs may end before the long ones ahead of it have drained. Until
 // they have, the few long jobs that arrive behind it are taken for short ones. By
 // the time that those are served, the danger is over.
-func (a Alternation) follow(runs Runs, enough float64) float64 {
+func (a Alternation) follow(runs Runs, bound float64) float64 {
 	const mostTicksInAJob = 8
 	classes := slices.Concat(a.Kinds[0], a.Kinds[1])
 	if float64(longestOf(classes))*a.Access <= 1+tolerance {
@@ -191,7 +193,7 @@ func (a Alternation) follow(runs Runs, enough float64) float64 {
 		long.handOver(short, depth)
 		run(1-slow, short.advance)
 		loss, ended := (long.lost+short.lost)/offered, short.meanWaiting()
-		if period > 0 && ended <= 1.01*began || period == 40 || loss > enough {
+		if period > 0 && ended <= 1.01*began || period == 40 || margin*loss > bound {
 			return loss
 		}
 		began = ended

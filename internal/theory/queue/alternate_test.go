@@ -76,7 +76,7 @@ func TestLossBehindBackgroundWork(t *testing.T) {
 	t.Parallel()
 	for depth, class := range map[int]Class{1: {0.002, 2}, 4: {0.02, 2}, 3: {0.012, 3}} {
 		kind := []Class{class}
-		assert.InEpsilon(t, simulated(12.5, depth, 1, [2][]Class{kind, kind}, [2]int{1e6, 1e6}, 2_000_000), LossBehind(12.5, depth, 1, class), 0.06)
+		assert.InEpsilon(t, simulated(12.5, depth, 1, [2][]Class{kind, kind}, [2]int{1e6, 1e6}, 2_000_000), Loss(12.5, depth, 1, class), 0.06)
 	}
 }
 

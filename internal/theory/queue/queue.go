@@ -30,17 +30,12 @@ const MaxDepth = 4096
 
 // Loss returns the long-run share of jobs that find the FIFO full, when an
 // access takes the given number of slots and depth jobs may wait beside the one
-// in service.
+// in service. If piece is above 0, the memory fills all its idle time with background
+// work in pieces of so many accesses, and a job waits for the piece under way.
 //
 // An access time that is no simple fraction of the slot is rounded up to one:
 // see fraction.
-func Loss(access float64, depth int, classes ...Class) float64 {
-	return LossBehind(access, depth, 0, classes...)
-}
-
-// LossBehind is Loss for a memory that fills all its idle time with background
-// work, in pieces of so many accesses. A job waits for the piece under way.
-func LossBehind(access float64, depth, piece int, classes ...Class) float64 {
+func Loss(access float64, depth, piece int, classes ...Class) float64 {
 	q, loss, known := newSteady(access, depth, piece, classes)
 	if known {
 		return loss

@@ -17,8 +17,8 @@ import (
 func TestReferenceLosses(t *testing.T) {
 	for _, row := range testkit.ReadRows(t, "testdata/fifo-loss.csv") {
 		slots, depth, p := row.Number(t, "service_slots"), int(row.Number(t, "fifo")), row.Number(t, "p")
-		assert.InEpsilon(t, row.Number(t, "loss"), Loss(slots, depth, Class{p, 1}), 1e-6, row)
-		assert.InEpsilon(t, row.Number(t, "loss"), Loss(slots/2, depth, Class{p, 2}), 1e-6, row)
+		assert.InEpsilon(t, row.Number(t, "loss"), Loss(slots, depth, 0, Class{p, 1}), 1e-6, row)
+		assert.InEpsilon(t, row.Number(t, "loss"), Loss(slots/2, depth, 0, Class{p, 2}), 1e-6, row)
 	}
 }
 
@@ -50,7 +50,7 @@ func TestServiceThatIsNoWholeNumberOfSlots(t *testing.T) {
 		service, slot, depth int
 		p                    float64
 	}{{25, 2, 8, 0.06}, {25, 4, 4, 0.16}, {5, 4, 16, 0.6}, {625, 21, 3, 0.02}, {125, 84, 5, 0.7}, {7, 3, 1, 0.9}, {7, 3, 0, 0.3}} {
-		got := Loss(float64(c.service)/float64(c.slot), c.depth, Class{c.p, 1})
+		got := Loss(float64(c.service)/float64(c.slot), c.depth, 0, Class{c.p, 1})
 		assert.InEpsilon(t, byWorkload(c.service, c.slot, c.depth, c.p), got, 1e-6, "%+v", c)
 	}
 }
@@ -84,14 +84,14 @@ func TestMixedJobsAgreeWithSimulation(t *testing.T) {
 		losses[i] = lost / jobs
 	}
 	mean, deviation := stat.MeanStdDev(losses, nil)
-	assert.InDelta(t, mean, Loss(access, depth, classes...), 4*stat.StdErr(deviation, 20))
+	assert.InDelta(t, mean, Loss(access, depth, 0, classes...), 4*stat.StdErr(deviation, 20))
 }
 
 func TestAnAwkwardTimeIsRoundedUp(t *testing.T) {
 	exact := byWorkload(1009, 331, 3, 0.2)
-	got := Loss(1009.0/331, 3, Class{0.2, 1})
+	got := Loss(1009.0/331, 3, 0, Class{0.2, 1})
 	assert.GreaterOrEqual(t, got, exact)
-	assert.Less(t, got, Loss(1009.0/331+1.0/32, 3, Class{0.2, 1}))
+	assert.Less(t, got, Loss(1009.0/331+1.0/32, 3, 0, Class{0.2, 1}))
 }
 
 func TestLossIsAShareThatFallsWithDepth(t *testing.T) {
@@ -101,22 +101,22 @@ func TestLossIsAShareThatFallsWithDepth(t *testing.T) {
 		rate := min(1, math.Pow(10, rapid.Float64Range(-3, 2.5).Draw(t, "load"))/access/2)
 		share := rapid.Float64Range(0, 1).Draw(t, "share")
 		classes := []Class{{rate * (1 - share), 2}, {rate * share, 1}}
-		loss := Loss(access, depth, classes...)
+		loss := Loss(access, depth, 0, classes...)
 		require.True(t, loss >= 0 && loss <= 1, loss)
 		require.GreaterOrEqual(t, loss+1e-9, 1-1/(rate*(2-share)*access), "no memory does more than its capacity")
-		require.LessOrEqual(t, Loss(access, depth+8, classes...), loss*(1+1e-9)+1e-20)
+		require.LessOrEqual(t, Loss(access, depth+8, 0, classes...), loss*(1+1e-9)+1e-20)
 	})
 }
 
 func ExampleLoss() {
 	// A lookup and an update of 12.5 slots each, at eq. 34's limit.
-	fmt.Printf("%.4f\n", Loss(12.5, 16, Class{Rate: 0.04, Accesses: 2}))
+	fmt.Printf("%.4f\n", Loss(12.5, 16, 0, Class{Rate: 0.04, Accesses: 2}))
 	// Output: 0.0285
 }
 
 func TestAJobInEverySlotThatJustFitsStillLoses(t *testing.T) {
 	kind := []Class{{0.978, 2}, {0.022, 4}}
-	assert.InEpsilon(t, simulated(0.489, 2, 0, [2][]Class{kind, kind}, [2]int{1e5, 1e5}, 4_000_000), Loss(0.489, 2, kind...), 0.05)
+	assert.InEpsilon(t, simulated(0.489, 2, 0, [2][]Class{kind, kind}, [2]int{1e5, 1e5}, 4_000_000), Loss(0.489, 2, 0, kind...), 0.05)
 }
 
 func BenchmarkLossAtAnAwkwardTime(b *testing.B) {

@@ -2,7 +2,7 @@ package queue
 
 import "slices"
 
-// SharedLoss is LossBehind for tasks that select packets independently and share
+// SharedLoss is Loss for tasks that select packets independently and share
 // the FIFO. Each brings at most one job in a slot, and they enter in the order
 // given. It returns the loss of one of them, and that of all together.
 //
@@ -42,7 +42,7 @@ func SharedLoss(access float64, depth, piece, own int, tasks ...[]Class) (ownLos
 		return loss / (1 - loss), ok
 	}
 	if access*mostAccessesInAJob > mostSlots { // two jobs hardly ever share one of so many slots
-		pooled = LossBehind(access, depth, piece, classes...)
+		pooled = Loss(access, depth, piece, classes...)
 		return pooled, pooled
 	}
 	all, ok := solve(everyTask)
