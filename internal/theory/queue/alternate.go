@@ -3,6 +3,7 @@ package queue
 import (
 	"math"
 	"slices"
+	"sync"
 )
 
 // A FIFO counts jobs, not work. So when long jobs have queued up, a run of short
@@ -148,6 +149,8 @@ func (a Alternation) followed(runs Runs, bound float64) float64 {
 	return followedLosses.recall(question, func() float64 { return a.follow(runs, bound) })
 }
 
+var spareStores = sync.Pool{New: func() any { return new([2]store) }}
+
 // follow takes the queue's distribution through one period after another, until
 // it ends a period as it began, or its loss with the margin passes a known bound.
 //
@@ -163,7 +166,10 @@ func (a Alternation) follow(runs Runs, bound float64) float64 {
 	access, classes := inFewerAccesses(a.Access, classes, mostTicksInAJob)
 	kinds, slow := [2][]Class{classes[:len(a.Kinds[0])], classes[len(a.Kinds[0]):]}, a.slower()
 	depth, link := a.Depth, clock{tick: access}
-	long, short := newTicked(depth, longestOf(classes), kinds[1-slow], kinds[slow]), newTicked(depth, longestOf(classes), kinds[slow], kinds[1-slow])
+	room := spareStores.Get().(*[2]store)
+	defer spareStores.Put(room)
+	long := newTicked(&room[0], depth, longestOf(classes), kinds[1-slow], kinds[slow])
+	short := newTicked(&room[1], depth, longestOf(classes), kinds[slow], kinds[1-slow])
 	drain := float64(depth+1) * meanAccesses(kinds[slow])
 
 	var offered float64

@@ -9,14 +9,22 @@ type layer struct {
 	low, high int
 }
 
-// newLayers returns so many empty layers.
-func newLayers(count, depth int) []layer {
-	layers, mass := make([]layer, count), make([]float64, count*(depth+1))
-	for i := range layers {
-		layers[i] = layer{mass[i*(depth+1):][:depth+1], depth + 1, -1}
-	}
-	return layers
+// A store is room for layers, which can be used again.
+type store struct {
+	layers []layer
+	mass   []float64
 }
+
+// lay returns so many empty layers, in place of any earlier ones.
+func (s *store) lay(count, depth int) []layer {
+	s.layers, s.mass = append(s.layers[:0], make([]layer, count)...), append(s.mass[:0], make([]float64, count*(depth+1))...)
+	for i := range s.layers {
+		s.layers[i] = layer{s.mass[i*(depth+1):][:depth+1], depth + 1, -1}
+	}
+	return s.layers
+}
+
+func newLayers(count, depth int) []layer { return new(store).lay(count, depth) }
 
 func (l *layer) isEmpty() bool { return l.high < l.low }
 

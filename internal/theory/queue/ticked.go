@@ -29,7 +29,7 @@ type ticked struct {
 	owed   []int64
 }
 
-func newTicked(depth, longest int, earlier, current []Class) *ticked {
+func newTicked(room *store, depth, longest int, earlier, current []Class) *ticked {
 	shares := func(classes []Class) (shares []Class) {
 		for _, c := range classes {
 			shares = append(shares, Class{c.Rate / totalRate(classes), c.Accesses})
@@ -37,7 +37,7 @@ func newTicked(depth, longest int, earlier, current []Class) *ticked {
 		return shares
 	}
 	count := (depth + 1) * longest
-	layers := newLayers(2*count+1, depth)
+	layers := room.lay(2*count+1, depth)
 	return &ticked{
 		longest: longest, earlier: shares(earlier), current: shares(current),
 		now: layers[:count], next: layers[count : 2*count], arrived: layers[2*count], owed: make([]int64, longest+1),
