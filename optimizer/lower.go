@@ -6,6 +6,7 @@ import (
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/theory/queue"
+	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -76,7 +77,9 @@ func (t *timing) lowerFor(point *Point, pat pattern, inaccuracy func(schemes.Par
 	if len(rates) == 0 {
 		return
 	}
-	pat.quick = pat.turns && len(rates) > 1 && t.calculable()
+	if pat.turns && len(rates) > 1 {
+		pat = t.quickly(pat)
+	}
 	pat = t.withRuns(pat, p)
 	find := t.searchFor
 	if _, held := t.surely(pat, p); held {
@@ -92,6 +95,7 @@ func (t *timing) lowerFor(point *Point, pat pattern, inaccuracy func(schemes.Par
 
 // solveFor finds the rates at which a pattern's calculated loss is what is allowed.
 func (t *timing) solveFor(pat pattern, p schemes.Params, rates []schemes.Param, inaccuracy func(schemes.Params) float64) (schemes.Params, bool) {
+	const lowest = float64(schemes.MinRate)
 	loss := func(p schemes.Params) float64 { return t.lossIn(pat, p).loss }
 	if loss(p) <= t.maxLoss*slack {
 		return p, false
@@ -101,24 +105,44 @@ func (t *timing) solveFor(pat pattern, p schemes.Params, rates []schemes.Param, 
 		allowed, tolerance = 0.98*t.maxLoss, 1e-3 // the margin covers the mixes next to this one
 	}
 	if len(rates) > 1 && loss(p) > 2*allowed {
-		// Loss is nearly a power of the rates, so a value near what is allowed tells
-		// where that is; and from one share to the next, that place moves little.
-		x := 0.8
-		share = lowestAt(func(share float64) float64 {
-			l := lineOf(p, rates, share)
-			for range 8 {
-				off := max(loss(l.at(x))/allowed, 1e-6)
-				power := max(math.Log(off*allowed/loss(p))/math.Log(x), 0.1)
-				if x = min(0.999, x*math.Pow(off, -1/power)); math.Abs(off-1) < 0.25 {
-					return inaccuracy(l.at(x))
-				}
-			}
-			return math.Inf(1)
-		})
+		share = bestShare(p, rates, allowed, loss, inaccuracy)
 	}
 	l := lineOf(p, rates, share)
-	p = l.at(highest(float64(schemes.MinRate), l.top, allowed, tolerance, func(x float64) float64 { return loss(l.at(x)) }))
+	along := func(pat pattern) func(float64) float64 {
+		return func(x float64) float64 { return t.lossIn(pat, l.at(x)).loss }
+	}
+	if quick := t.quickly(pat); quick.quick && !pat.turns {
+		p = l.at(highestNear(lowest, l.top, allowed, tolerance, along(pat), along(quick)))
+	} else {
+		p = l.at(highest(lowest, l.top, allowed, tolerance, along(pat)))
+	}
 	return p, loss(p) <= allowed
+}
+
+// quickly returns a pattern for a search, with cheaper calculations where there are any.
+func (t *timing) quickly(pat pattern) pattern {
+	pat.quick = t.calculable() && slices.ContainsFunc(t.Memories, func(m memory.Unit) bool { return m.FIFO > queue.QuickDepth })
+	return pat
+}
+
+// bestShare returns the share of the line from two rates that reaches the loss allowed
+// with the least error.
+//
+// Loss is nearly a power of the rates, so a value near what is allowed tells where that
+// is; and from one share to the next, that place moves little.
+func bestShare(p schemes.Params, rates []schemes.Param, allowed float64, loss, inaccuracy func(schemes.Params) float64) float64 {
+	x := 0.8
+	return lowestAt(func(share float64) float64 {
+		l := lineOf(p, rates, share)
+		for range 8 {
+			off := max(loss(l.at(x))/allowed, 1e-6)
+			power := max(math.Log(off*allowed/loss(p))/math.Log(x), 0.1)
+			if x = min(0.999, x*math.Pow(off, -1/power)); math.Abs(off-1) < 0.25 {
+				return inaccuracy(l.at(x))
+			}
+		}
+		return math.Inf(1)
+	})
 }
 
 // searchFor finds rates at which a long run of a pattern passes.
@@ -136,16 +160,31 @@ func (t *timing) searchFor(pat pattern, p schemes.Params, rates []schemes.Param,
 	l := lineOf(p, rates, share)
 	x := t.onset(pat, l, 0.02)
 	if x > 0 {
-		x = t.belowOnset(l.top, x, func(x float64, jobs int) bool { return t.passes(pat, l.at(x), jobs) })
+		x = t.belowOnset(l.top, x, func(x, next float64) bool {
+			if next > x {
+				defer t.proveMeanwhile(pat, l.at(next))()
+			} else if heavy := t.heavy(); next < x && pat == pure(0) && heavy.heavy > 0 && len(t.sequences(heavy, l.at(next))) == 1 {
+				defer t.proveMeanwhile(heavy, l.at(next))() // the last of the planned trials, and the only one left
+			}
+			return t.passes(pat, l.at(x), t.proof())
+		})
 	}
 	return l.at(x), x > 0
 }
 
-// passes reports whether a run of so many jobs loses well within what is allowed.
+// toPass returns the goal of a run that is to lose well within what is allowed.
+func (t *timing) toPass(jobs int) probeGoal {
+	return probeGoal{jobs, int(t.maxLoss*float64(jobs)/ruleOfThree/2) + 1}
+}
+
+// passes reports whether a run of so many jobs does so.
 func (t *timing) passes(pat pattern, p schemes.Params, jobs int) bool {
-	enough := int(t.maxLoss*float64(jobs)/ruleOfThree/2) + 1
-	f := t.probe(t.plain(pat), p, jobs, enough)
-	return math.Round(f.loss*float64(f.jobs)) < float64(enough)
+	return !t.losesEnough(pat, p, t.toPass(jobs))
+}
+
+func (t *timing) losesEnough(pat pattern, p schemes.Params, goal probeGoal) bool {
+	f := t.probe(t.plain(pat), p, goal)
+	return math.Round(f.loss*float64(f.jobs)) >= float64(goal.enough)
 }
 
 // onset returns the highest place on a line where a short run passes, to a relative
@@ -163,17 +202,23 @@ func (t *timing) onset(pat pattern, l line, tolerance float64) float64 {
 
 // belowOnset goes down by steps until a long run passes, and by one step more; or
 // returns 0. For a loss below the long run's reach, the fall so far is extrapolated.
-func (t *timing) belowOnset(top, onset float64, passes func(x float64, jobs int) bool) float64 {
+// Each long run is told the place that will be next if it passes, or its own.
+func (t *timing) belowOnset(top, onset float64, passes func(x, next float64) bool) float64 {
 	const step = 0.96
-	safe := onset
-	for fall := step; !passes(safe, t.proof()); fall *= 0.99 {
+	beyond := max(0, math.Log(ruleOfThree/float64(t.proof())/t.maxLoss)/math.Log(longProbe/shortProbe))
+	below := func(x float64) float64 { return x * step * math.Pow(min(x/onset, step*step), beyond) }
+	safe, above := onset, min(1, top/math.Pow(step*step, 1+beyond))
+	next := below(safe)
+	if safe == top {
+		next = above
+	}
+	for fall := step; !passes(safe, next); fall, next = fall*0.99, below(safe) {
 		if safe *= fall; safe < top*1e-9 || t.ctx.Err() != nil {
 			return 0
 		}
 	}
-	beyond := max(0, math.Log(ruleOfThree/float64(t.proof())/t.maxLoss)/math.Log(longProbe/shortProbe))
-	if safe == top && (top == 1 || passes(min(1, top/math.Pow(step*step, 1+beyond)), t.proof())) {
+	if safe == top && (top == 1 || passes(above, above)) {
 		return safe
 	}
-	return safe * step * math.Pow(min(safe/onset, step*step), beyond)
+	return below(safe)
 }

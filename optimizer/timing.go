@@ -36,6 +36,7 @@ type timing struct {
 	sustained map[sustainKey]memory.Throughput
 	visits    map[visitKey]hwmodel.Frequency
 	paces     map[int]serialPace // by memory
+	declared  declared           // the latest
 	err       *error             // set if the declaration is unsound at some rates
 
 	// These depend on the link.
@@ -45,8 +46,15 @@ type timing struct {
 	shown    map[pattern][]shown
 	runs     map[lossKey]queue.Runs // the worst alternation at some rates
 	shares   map[pattern]float64    // see safeShare
+	paused   []*crowd               // see resume
 	heavy    func() pattern         // heavyPattern, once
 	flowRate func() flowRate        // findFlowRate, once
+}
+
+// declared is a scheme's kinds of packet at some rates.
+type declared struct {
+	params schemes.Params
+	kinds  []schemes.Stress
 }
 
 type sustainKey struct {
@@ -75,7 +83,7 @@ func (t *timing) on(link hwmodel.Link) *timing {
 		return t
 	}
 	other := *t
-	other.rivals, other.fastest = nil, nil
+	other.rivals, other.fastest, other.paused = nil, nil, nil
 	for _, r := range t.rivals {
 		other.rivals = append(other.rivals, r.on(link))
 	}
@@ -105,6 +113,13 @@ func (t *timing) with(change func(*memory.Unit)) *timing {
 
 // kinds returns the scheme's kinds of packet at the given rates.
 func (t *timing) kinds(p schemes.Params) []schemes.Stress {
+	if t.declared.kinds == nil || t.declared.params != p {
+		t.declared = declared{p, t.declare(p)}
+	}
+	return t.declared.kinds
+}
+
+func (t *timing) declare(p schemes.Params) []schemes.Stress {
 	config := t.Config
 	config.Params = p
 	d, err := t.task.Scheme.Declaration(config)
@@ -230,8 +245,11 @@ func (t *timing) limitRateIn(k int, p schemes.Params, kind int) hwmodel.Probabil
 		return load
 	}
 	idle, full := load(0), load(1)
-	if idle > 1 || full <= 1 {
-		return map[bool]hwmodel.Probability{true: 1}[full <= 1]
+	switch {
+	case full <= 1:
+		return 1
+	case idle > 1:
+		return 0
 	}
 	straight := (1 - idle) / (full - idle)
 	if off := load(straight); off > slack || off < 1/slack {

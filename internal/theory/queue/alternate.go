@@ -3,6 +3,7 @@ package queue
 import (
 	"math"
 	"slices"
+	"sync"
 )
 
 // A FIFO counts jobs, not work. So when long jobs have queued up, a run of short
@@ -16,7 +17,8 @@ type Alternation struct {
 	Kinds  [2][]Class
 	// Resolution is the loss that matters. Far smaller ones may read as 0.
 	Resolution float64
-	// Quick credits a deep FIFO with less, for a search that asks many times.
+	// Quick credits a deep FIFO with less, and may read a few parts in a thousand low.
+	// It is for a search that asks many times, and never for a verdict.
 	Quick bool
 }
 
@@ -46,13 +48,13 @@ func (a Alternation) WorstRuns() (runs Runs, most float64) {
 	if most, final := a.asWork(); final {
 		return runs, most
 	}
-	most = a.followed(runs)
+	most = a.followed(runs, 1)
 	climb := func(kind int, step float64) (rose bool) {
 		for next := runs; ; runs, rose = next, true {
 			if next[kind] *= step; next[kind] < shortestRun || next[kind] > longestRun {
 				return rose
 			}
-			loss := a.followed(next)
+			loss := a.followed(next, 1)
 			if loss <= most*1.01 {
 				return rose
 			}
@@ -70,10 +72,15 @@ func (a Alternation) WorstRuns() (runs Runs, most float64) {
 // Loss returns the long-run share of the jobs that are lost with the given runs,
 // or with any near them. It errs high: by a few percent, and by more where
 // the FIFO is tiny or a job takes little more than a slot.
+//
+// If the second kind has no jobs, it is the loss of the first without a pause.
 func (a Alternation) Loss(runs Runs) float64 {
+	if len(a.Kinds[1]) == 0 {
+		return a.orAlone(0, 0, a.Depth)
+	}
 	loss, final := a.asWork()
 	if !final {
-		loss = min(loss, margin*a.followed(runs))
+		loss = min(loss, margin*a.followed(runs, loss))
 	}
 	return loss
 }
@@ -88,9 +95,25 @@ func (a Alternation) asWork() (loss float64, final bool) {
 	}
 	slow := a.slower()
 	ratio := meanAccesses(a.Kinds[slow]) / meanAccesses(a.Kinds[1-slow])
-	worse := max(Loss(a.Access, int(float64(a.Depth)/ratio), a.Kinds[slow]...), Loss(a.Access, a.Depth, a.Kinds[1-slow]...))
+	worse := a.orAlone(a.orAlone(0, slow, int(float64(a.Depth)/ratio)), 1-slow, a.Depth)
 	loss = min(1, 2*ratio*worse)
 	return loss, loss <= a.Resolution || a.Depth > a.deepest()*3/2
+}
+
+// orAlone returns a loss or, if it is more, that of one kind alone with a FIFO of some
+// depth. A bound often shows that it is not, which spares the chain.
+func (a Alternation) orAlone(loss float64, kind, depth int) float64 {
+	q, alone, known := newSteady(a.Access, depth, 0, a.Kinds[kind])
+	if known {
+		return max(loss, alone)
+	}
+	if _, most := q.bounds(); most <= loss {
+		return loss
+	}
+	if a.Quick {
+		return max(loss, q.estimate())
+	}
+	return max(loss, q.loss())
 }
 
 // deepest is the depth with which a deeper FIFO is credited.
@@ -117,49 +140,67 @@ func meanAccesses(classes []Class) float64 {
 	return work / totalRate(classes)
 }
 
-// followed takes the queue's distribution through one period after another, until
-// it ends a period as it began.
+var followedLosses memo
+
+// followed is follow with the depth that is credited, once for equal questions.
+func (a Alternation) followed(runs Runs, bound float64) float64 {
+	a.Depth = min(a.Depth, a.deepest())
+	question := keyOf(a.Access, float64(a.Depth), a.Resolution, runs[0], runs[1], bound).with(a.Kinds[0]).with(a.Kinds[1])
+	return followedLosses.recall(question, func() float64 { return a.follow(runs, bound) })
+}
+
+var spareStores = sync.Pool{New: func() any { return new([2]store) }}
+
+// follow takes the queue's distribution through one period after another, until
+// it ends a period as it began, or its loss with the margin passes a known bound.
 //
 // A run of short jobs may end before the long ones ahead of it have drained. Until
 // they have, the few long jobs that arrive behind it are taken for short ones. By
 // the time that those are served, the danger is over.
-func (a Alternation) followed(runs Runs) float64 {
+func (a Alternation) follow(runs Runs, bound float64) float64 {
 	const mostTicksInAJob = 8
 	classes := slices.Concat(a.Kinds[0], a.Kinds[1])
 	if float64(longestOf(classes))*a.Access <= 1+tolerance {
 		return 0
 	}
-	tick, classes := inFewerAccesses(a.Access, classes, mostTicksInAJob)
+	access, classes := inFewerAccesses(a.Access, classes, mostTicksInAJob)
 	kinds, slow := [2][]Class{classes[:len(a.Kinds[0])], classes[len(a.Kinds[0]):]}, a.slower()
-	depth, link := min(a.Depth, a.deepest()), clock{tick: tick}
-	long, short := newTicked(depth, longestOf(classes), kinds[1-slow], kinds[slow]), newTicked(depth, longestOf(classes), kinds[slow], kinds[1-slow])
+	depth, link := a.Depth, clock{tick: access}
+	room := spareStores.Get().(*[2]store)
+	defer spareStores.Put(room)
+	long := newTicked(&room[0], depth, longestOf(classes), kinds[1-slow], kinds[slow])
+	short := newTicked(&room[1], depth, longestOf(classes), kinds[slow], kinds[1-slow])
 	drain := float64(depth+1) * meanAccesses(kinds[slow])
 
 	var offered float64
-	run := func(kind int, each func(*arrivals)) {
-		rate, fewest := totalRate(kinds[kind]), int64(tick)
-		tables := [2]*arrivals{newArrivals(fewest, rate), newArrivals(fewest+1, rate)}
+	var sources [2]*source
+	for kind, classes := range kinds {
+		sources[kind] = &source{totalRate(classes), depth, map[int64]*spell{}}
+	}
+	run := func(kind int, advance func(*source, int64)) {
 		for range int(math.Ceil(runs[kind] * drain)) {
 			slots := link.next()
-			offered += float64(slots) * rate
-			each(tables[min(max(slots-fewest, 0), 1)])
+			offered += float64(slots) * sources[kind].rate
+			advance(sources[kind], slots)
 		}
+		long.settle()
+		short.settle()
 	}
 	short.idle = 1
 	for period, floor, began := 0, 1e-9, 0.0; ; period, floor = period+1, min(floor, 1e-6*a.Resolution) {
 		long.floor, short.floor, long.lost, short.lost, offered = floor, floor, 0, 0, 0
 		short.handOver(long, 0)
-		run(slow, func(a *arrivals) {
-			if long.advance(a); short.mostAhead > 0 {
-				short.advance(a)
+		run(slow, func(s *source, slots int64) {
+			if long.advance(s, slots); short.mostAhead > 0 {
+				short.advance(s, slots)
 				short.handOver(long, 0)
 			}
 		})
 		long.handOver(short, depth)
 		run(1-slow, short.advance)
-		ended := short.meanWaiting()
-		if period > 0 && ended <= 1.01*began || period == 40 {
-			return (long.lost + short.lost) / offered
+		loss, ended := (long.lost+short.lost)/offered, short.meanWaiting()
+		if period > 0 && ended <= 1.01*began || period == 40 || margin*loss > bound {
+			return loss
 		}
 		began = ended
 	}
