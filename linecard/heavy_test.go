@@ -188,7 +188,7 @@ func BenchmarkCountMin(b *testing.B) {
 				start := time.Now()
 				r, err := linecard.Run(context.Background(), d, linecard.Options{TimingOnly: true})
 				require.NoError(b, err)
-				least, base = min(least, float64(time.Since(start))/float64(r.Packets)), min(base, floor())
+				least, base = min(least, float64(time.Since(start))/float64(r.Packets)), min(base, testkit.Floor())
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(least, "ns/packet")
