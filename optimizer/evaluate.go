@@ -1,6 +1,7 @@
 package optimizer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,11 +43,14 @@ func (v *Verdict) Feasible() bool { return len(v.Reasons) == 0 }
 // none does, further seeds are run if a few seconds of them would settle it. Under
 // the Traffic policy, the execution of the given seeds alone can fail a design.
 func Evaluate(ctx context.Context, p Problem, o linecard.Options) (*Verdict, error) {
+	early := startEarly(ctx, p, o)
 	s, err := solve(ctx, p)
 	if err != nil {
+		early.finish(nil)
 		return nil, err
 	}
-	return (&Verdict{solver: s, series: newSeries(s.plan.Design, p.TargetSize, o)}).Extend(ctx, p.Trials)
+	runs := cmp.Or(early.finish(&s.plan.Design.Params), newSeries(s.plan.Design, p.TargetSize, o))
+	return (&Verdict{solver: s, series: runs}).Extend(ctx, p.Trials)
 }
 
 // Extend returns the verdict on the same rates over so many seeds in all, and runs only

@@ -28,7 +28,7 @@ func SizingBlocks(z *optimizer.Sizing, o *record.Outcome, command string) []Bloc
 	least := Block{Label: "Least"}
 	least.addf("memory slower by %s, or one FIFO place fewer, misses the target", duration(z.Step))
 	if z.ByRuns {
-		least.Lines[0] = "found by execution: the memory and the table are the least to within a tenth, with the FIFO as given"
+		least.Lines[0] = "found by execution: the memory and the table are the least to within a tenth, as far as a few runs can tell, with the FIFO as given"
 	} else if z.TableSized {
 		least.Lines[0] = fmt.Sprintf("memory slower by %s, one entry fewer or one FIFO place fewer misses the target", duration(z.Step))
 	} else {
