@@ -1,7 +1,6 @@
 package schemes
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/lcsim/lcsim/hwmodel"
@@ -50,32 +49,6 @@ func (t *table) expire(now hwmodel.Time) {
 		}
 		t.end(s, at)
 	}
-}
-
-// readAhead reads what ending the next records will need, so that the cache misses overlap.
-func (t *table) readAhead(s slot) {
-	var next [64]slot
-	links := cmp.Or(t.idle, t.opened).links
-	for t.ahead = 0; t.ahead < len(next) && s != absent; t.ahead++ {
-		next[t.ahead], s = s, links[s].newer
-	}
-	sum := t.warmed
-	for _, s := range next[:t.ahead] {
-		if flow := t.records[s].flow; t.flows.Census() != nil {
-			sum += t.flows.Sent[flow] + uint32(t.flows.Hash[flow]+t.held.bit(flow)) + uint32(t.meanSquare(s))
-		}
-	}
-	t.warmed = sum
-}
-
-// warmClocks likewise reads what counting another packet in a record will need.
-func (t *table) warmClocks(s slot) uint32 {
-	sum := uint32(t.meanSquare(s))
-	if t.idle != nil {
-		l := t.idle.links[s]
-		sum += uint32(t.idle.links[l.older].newer + t.idle.links[l.newer].older)
-	}
-	return sum
 }
 
 // evict ends the record that has been idle for longest.

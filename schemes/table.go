@@ -2,7 +2,6 @@ package schemes
 
 import (
 	"math/rand/v2"
-	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/support/mixer"
@@ -120,37 +119,6 @@ func (t *table) begin(b *workloads.Batch) bool {
 		t.status.Peak = t.status.Occupied
 	}
 	return b.Steady
-}
-
-// warm reads the picked packets' records ahead of their turn, and returns the
-// picks. In a loop that does nothing else, the cache misses overlap.
-func (t *table) warm(b *workloads.Batch, picks []int32) []int32 {
-	var sum uint32
-	if t.Addressed || t.chains != nil {
-		for _, i := range picks {
-			sum += uint32(b.Flows.Hash[b.Flow[i]])
-		}
-	}
-	if t.warmed = sum; t.steady {
-		return picks
-	}
-	t.hits = slices.Grow(t.hits[:0], len(picks))
-	hits, n := t.hits[:len(picks)], 0
-	for _, i := range picks {
-		hits[n] = b.Flow[i]
-		n += int(t.held.bit(hits[n]))
-	}
-	slots, records := t.slots, t.records
-	for _, flow := range hits[:n] {
-		sum += records[slots[flow]].count
-	}
-	if t.timed {
-		for _, flow := range hits[:n] {
-			sum += t.warmClocks(slots[flow])
-		}
-	}
-	t.warmed = sum
-	return picks
 }
 
 // find returns the slot of packet i's flow, after ending the records that have
