@@ -154,6 +154,10 @@ func (s *solver) leastRuns() int {
 		largest = 1
 	}
 	if largest > uneven && (t.shuffled(workloads.Mix) || t.WholeFlows || t.Chained() || !t.calculable()) {
+		if t.WholeFlows && !s.Traffic.Steady() { // a seed shows only the flows that it selects
+			selected := float64(s.plan.Chosen.Rate(t.Stresses[0].Rate)) * largeFlows(pop, float64(s.MaxLoss))
+			return int(min(max(seeds, ruleOfThree/selected), 1e9))
+		}
 		return seeds
 	}
 	return 1

@@ -3,6 +3,8 @@ package optimizer
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lcsim/lcsim/workloads"
 )
 
@@ -79,6 +81,18 @@ func heavyShare(pop workloads.Population, places, chance float64) float64 {
 	}
 	excess := least - packets/places
 	return min(1, excess/packets)
+}
+
+// largeFlows is the mean number of a population's flows that stand for its largest: those
+// of at least half the size above which a given share of the packets lies.
+func largeFlows(pop workloads.Population, share float64) float64 {
+	shares, size := pop.Sizes.Shares, len(pop.Sizes.Shares)
+	for left := share * pop.Sizes.Mean(); size > 1; size-- {
+		if left -= shares[size-1] * float64(size); left <= 0 {
+			break
+		}
+	}
+	return float64(pop.Flows) * floats.Sum(shares[(size-1)/2:])
 }
 
 // surelyBelow returns the highest pf at which the selected packets beyond the

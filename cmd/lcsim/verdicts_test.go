@@ -52,6 +52,8 @@ var verdictCases = []verdictCase{
 	{"bursts", "optimize --scheme sh --sram 8ns --load 0.5", "verdict=this-traffic-only; stress_loss=0.5"},
 	{"bursts, executed", "--scheme sh --sram 8ns --load 0.5 --burst 64 --traffic worst --packets 1e6", "verdict=infeasible; loss≈0.25"},
 
+	// Few seeds select a large flow, but what the policer then drops is 9.5% of all selected packets.
+	{"too few large flows", "--scheme fss --pf 0.0002856 --flows 2670 --link oc48 --dram 144ns --fifo 0 --coalesce 4 --max-samples 35585 --max-loss 1e-2 --seed 382", "verdict=unproven"},
 	{"too few packets", "--scheme fs --flows 3e3", "verdict=unproven; pf_safe="},
 	{"a few large flows", "--scheme ps --dram ddr4-3200 --flows 1e4 --max-size 1e5 --seed 2" + quickRuns, "loss<1e-3"},
 	{"a hot flow that is selected", "optimize --check --scheme fs", "status=3; worst_case_loss=0.96"},
