@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/internal/support/testkit"
 )
 
@@ -72,8 +73,9 @@ func TestAStoredSweepOpensWithAllOfItsInputs(t *testing.T) {
 	}
 	require.Greater(t, len(inputs), 60)
 	for i, row := range stored {
+		chosen := record.ParseDerived(row[record.Derived]) // those are results, and are worked out afresh
 		for name, cell := range row {
-			if assert.Contains(t, again[i], name); slices.Contains(inputs, name) {
+			if assert.Contains(t, again[i], name); slices.Contains(inputs, name) && chosen[name] == "" {
 				assert.Equal(t, cell, again[i][name], "%s of row %d", name, i+1)
 			}
 		}
