@@ -1,6 +1,8 @@
 package main
 
 import (
+	"bytes"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -89,6 +91,11 @@ func TestLabelsOfTheFirstReleaseStillPassThrough(t *testing.T) {
 	out := rows(t, lcsim(t, "sweep --analytic --scenarios", path))
 	require.Len(t, out, 2)
 	expect(t, out[0], "Rows=4; Duration=60s; Card=slot 3; Burst=2; scheme=ps")
+
+	var stdout bytes.Buffer
+	require.NoError(t, os.WriteFile(path, []byte("scheme,Duration\nnonesuch,60s\nps,5s\n"), 0o666))
+	assert.Equal(t, exit(1), run(t.Context(), []string{"sweep", "--analytic", "--scenarios", path}, &stdout, io.Discard))
+	expect(t, rows(t, stdout.String())[0], "Duration=5s; scheme=ps")
 
 	require.NoError(t, os.WriteFile(path, []byte("scheme,Rows\ncm,2\n"), 0o666))
 	expect(t, rows(t, lcsim(t, "sweep --analytic --scenarios", path))[0], "rows=2")

@@ -44,7 +44,8 @@ func (s *Sheet) assignColumns(loader *settings.Loader) error {
 	}
 }
 
-// withoutEffect says why a later flag has no effect in any row that gives it; "" if it may have one.
+// withoutEffect says why a later flag has no effect in any row that gives it; "" if it may
+// have one. A row that is bad in another way does not count.
 func (s *Sheet) withoutEffect(loader *settings.Loader, table *texttable.Sheet, rows []texttable.Row, f *settings.Flag) (why settings.NoEffect) {
 	if f == nil || record.InFirstRelease(f) {
 		return ""
@@ -53,7 +54,15 @@ func (s *Sheet) withoutEffect(loader *settings.Loader, table *texttable.Sheet, r
 		if job := s.read(table, row); job.Values[f.Name] != "" {
 			job = s.withGrid(job, 0, s.optional())
 			_, err := loader.Build(job.Values, job.Optional...)
-			if fault, _ := errors.AsType[*settings.Error](err); fault == nil || fault.Flag != f.Name || !errors.As(err, &why) {
+			var idle *settings.Flag
+			reason, _ := errors.AsType[settings.NoEffect](err)
+			if fault, ok := errors.AsType[*settings.Error](err); ok && reason != "" {
+				idle = settings.Find(fault.Flag)
+			}
+			switch {
+			case idle == f:
+				why = reason
+			case err == nil, idle != nil && !record.InFirstRelease(idle): // which may be a label, and is settled first
 				return ""
 			}
 		}
