@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/arith"
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -282,10 +283,7 @@ func (l *ledger) perFlow() PerFlow {
 func (p Pipeline) heavyPackets(t Task) int64 {
 	traffic := p.Traffic.Settled(p.Link)
 	perSecond, mean := float64(traffic.PacketRate(p.Link)), traffic.Sizes.Mean()
-	var square float64
-	for i, share := range traffic.Sizes.Shares {
-		square += share * float64(i+1) * float64(i+1)
-	}
+	square := arith.MeanSquare(traffic.Sizes.Shares)
 	atLeast := func(flows, variance float64) float64 {
 		return max(flows, flows*mean-4*math.Sqrt(flows*max(variance, 0)))
 	}

@@ -57,8 +57,8 @@ func (d Design) Contenders() (p Pipeline, own int) {
 
 // A Window is the short run in which tasks were seen to contend under churn.
 type Window struct {
-	Elapsed                 hwmodel.Time
-	Packets, Selected, Lost int64
+	Elapsed        hwmodel.Time
+	Selected, Lost int64
 }
 
 // runBeside runs a design whose task is one of several.
@@ -90,7 +90,7 @@ func runBeside(ctx context.Context, alone, all Pipeline, own int, o Options) (*R
 		return nil, err
 	}
 	r := results[0]
-	r.Window, r.Latency = &Window{short.Elapsed, short.Packets, short.Selected, short.Lost}, short.Latency
+	r.Window, r.Latency = &Window{short.Elapsed, short.Selected, short.Lost}, short.Latency
 	for k, shares := range short.Shares { // a window is too short to show background work's share
 		for i, share := range shares {
 			if j := slices.IndexFunc(r.Shares[k], func(s Share) bool { return s.Task == share.Task && s.Work == share.Work }); j > 0 {

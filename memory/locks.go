@@ -1,10 +1,13 @@
 package memory
 
-import "github.com/lcsim/lcsim/hwmodel"
+import (
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/mixer"
+)
 
 // golden is 2⁶⁴ over the golden ratio. Multiplying by it carries every bit of
 // an address into the top bits.
-const golden = 0x9e3779b97f4a7c15
+const golden = mixer.Golden
 
 // A lock says until when the jobs already booked use one address.
 type lock struct {

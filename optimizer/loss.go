@@ -161,7 +161,7 @@ func (t *timing) flatLoss(k int, pat pattern, p schemes.Params, piece int) float
 		}
 		access, depth := t.link.Slots(t.Memories[k].FlatBurst()), t.Memories[k].FIFO
 		if pat.quick && piece == 0 {
-			return queue.Alternation{Access: access, Depth: depth, Kinds: [2][]queue.Class{tried}, Quick: true}.Loss(queue.Runs{})
+			return queue.Estimate(access, depth, tried...)
 		}
 		return queue.Loss(access, depth, piece, tried...)
 	}

@@ -85,12 +85,18 @@ func (t *timing) lowerFor(point *Point, pat pattern, inaccuracy func(schemes.Par
 	if _, held := t.surely(pat, p); held {
 		return
 	}
-	if t.calculates(pat) || pat.hotFlows > 0 && t.WholeFlows {
+	if t.solvable(pat) {
 		find = t.solveFor
 	}
 	if lower, found := find(pat, p, rates, inaccuracy); found {
 		point.lowerTo(lower)
 	}
+}
+
+// solvable reports whether a search can go by a pattern's loss itself, and needs no probe
+// at each rate. Hot flows that are selected whole load the memory alike at any rate.
+func (t *timing) solvable(pat pattern) bool {
+	return t.calculates(pat) || pat.hotFlows > 0 && t.WholeFlows
 }
 
 // solveFor finds the rates at which a pattern's calculated loss is what is allowed.

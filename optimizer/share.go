@@ -202,7 +202,7 @@ func (t *timing) bears(p schemes.Params, trials []trial, jobs int, calculated *b
 		}
 	}
 	return !slices.ContainsFunc(patterns, func(pat pattern) bool {
-		if t.calculates(pat) || pat.hotFlows > 0 && t.WholeFlows {
+		if t.solvable(pat) {
 			return t.lossIn(pat, p).loss > t.maxLoss
 		}
 		if t.serialLoss(pat, p) <= t.maxLoss/100 {

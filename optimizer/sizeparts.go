@@ -94,7 +94,7 @@ func (t *timing) withstands(p schemes.Params, trials []trial) bool {
 	}
 	// The verdict's own run would go on, to measure a loss that is known to be too much.
 	surelyFails := func(pat pattern) bool {
-		if _, held := t.surely(t.plain(pat), p); held || t.calculates(pat) || t.WholeFlows && pat.hotFlows > 0 {
+		if _, held := t.surely(t.plain(pat), p); held || t.solvable(pat) {
 			return false
 		}
 		return t.losesEnough(pat, p, probeGoal{t.proof(), int(t.maxLoss*slack*float64(t.proof())) + 1})

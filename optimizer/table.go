@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/arith"
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -39,10 +40,7 @@ func newOccupancy(p Problem, t *timing) occupancy {
 // can fill the link; else 0. A full link holds packets back, and then brings more new
 // flows in a second whenever it has fewer large ones.
 func loadWobble(t workloads.Traffic, link hwmodel.Link) float64 {
-	var squares float64
-	for i, share := range t.Sizes.Shares {
-		squares += share * float64(i+1) * float64(i+1)
-	}
+	squares := arith.MeanSquare(t.Sizes.Shares)
 	variance, full := min(1, squares/t.Sizes.Mean()/t.Sizes.Mean()/float64(t.Flows)), t
 	if full.FlowRate = 0; float64(t.PacketRate(link))*(1+5*math.Sqrt(variance)) < float64(full.PacketRate(link)) {
 		return 0

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lcsim/lcsim/internal/support/arith"
 	"github.com/lcsim/lcsim/workloads"
 )
 
@@ -48,10 +49,7 @@ func wholeFlowRate(pop workloads.Population, safe, maxLoss float64, shuffled boo
 		return 1, true
 	}
 	// Three standard deviations of the share, which are spread·√rate, are to fit.
-	var squares float64
-	for i, share := range pop.Sizes.Shares {
-		squares += share * float64(i+1) * float64(i+1)
-	}
+	squares := arith.MeanSquare(pop.Sizes.Shares)
 	spread := 3 * math.Sqrt(squares/float64(pop.Flows)) / pop.Sizes.Mean()
 	usual := math.Pow((math.Sqrt(spread*spread+4*safe)-spread)/2, 2)
 	if !shuffled {

@@ -2,7 +2,6 @@ package schemes
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/theory/fisher"
@@ -52,11 +51,8 @@ type eviction struct {
 }
 
 func (e *eviction) Process(b *workloads.Batch) {
-	e.hashes = slices.Grow(e.hashes[:0], len(b.Flow))[:len(b.Flow)]
-	hashes, all := e.hashes, b.Flows.Hash
-	for i, flow := range b.Flow { // a loop of its own lets the cache misses overlap
-		hashes[i] = all[flow]
-	}
+	e.hashes = Hashes(e.hashes, b)
+	hashes := e.hashes
 	classes, values, largest := uint64(e.classes), e.values, e.largest
 	if b.Steady {
 		classes = 1

@@ -111,7 +111,7 @@ var servicePorts = [8]uint16{443, 443, 443, 443, 80, 80, 22, 25}
 // are a bijection of its serial number, so no two flows share a key.
 func syntheticKey(wire *[13]byte, salt, serial uint64) {
 	addresses := mixer.Mix(salt + serial)
-	ports := uint32(addresses * 0x9e3779b97f4a7c15 >> 32)
+	ports := uint32(addresses * mixer.Golden >> 32)
 	binary.BigEndian.PutUint64(wire[0:], addresses)
 	binary.BigEndian.PutUint32(wire[8:], ports&0xffff0000|0x80000000|uint32(servicePorts[ports&7]))
 	wire[12] = protoTCP

@@ -50,9 +50,10 @@ func (s *Sheet) withoutEffect(loader *settings.Loader, table *texttable.Sheet, r
 	if f == nil || record.InFirstRelease(f) {
 		return ""
 	}
+	optional := s.optional()
 	for _, row := range rows {
 		if job := s.read(table, row); job.Values[f.Name] != "" {
-			job = s.withGrid(job, 0, s.optional())
+			job = s.withGrid(job, 0, optional)
 			_, err := loader.Build(job.Values, job.Optional...)
 			var idle *settings.Flag
 			reason, _ := errors.AsType[settings.NoEffect](err)

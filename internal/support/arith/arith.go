@@ -1,4 +1,4 @@
-// Package arith holds the integer arithmetic that the standard library lacks.
+// Package arith holds the arithmetic that the standard library lacks.
 package arith
 
 // GCD is the greatest common divisor of two numbers that are not negative.
@@ -7,4 +7,12 @@ func GCD[T int64 | uint64](a, b T) T {
 		a, b = b, a%b
 	}
 	return a
+}
+
+// MeanSquare is that of the whole numbers from 1, if they come in the given shares.
+func MeanSquare(shares []float64) (sum float64) {
+	for i, share := range shares {
+		sum += share * float64(i+1) * float64(i+1)
+	}
+	return sum
 }

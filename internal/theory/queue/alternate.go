@@ -72,12 +72,7 @@ func (a Alternation) WorstRuns() (runs Runs, most float64) {
 // Loss returns the long-run share of the jobs that are lost with the given runs,
 // or with any near them. It errs high: by a few percent, and by more where
 // the FIFO is tiny or a job takes little more than a slot.
-//
-// If the second kind has no jobs, it is the loss of the first without a pause.
 func (a Alternation) Loss(runs Runs) float64 {
-	if len(a.Kinds[1]) == 0 {
-		return a.orAlone(0, 0, a.Depth)
-	}
 	loss, final := a.asWork()
 	if !final {
 		loss = min(loss, margin*a.followed(runs, loss))
