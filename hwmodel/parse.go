@@ -7,37 +7,61 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/lcsim/lcsim/internal/support/numeral"
 )
 
 // A dimension is the set of suffixes that one kind of quantity may carry.
 type dimension struct {
-	scales map[string]float64 // by lower-case suffix; "" if a bare number will do
-	usual  string             // the suffix to suggest for a bare number
-	listed string             // the suffixes, for an error message
+	scales  map[string]float64 // by lower-case suffix; "" if a bare number will do
+	listed  string             // the suffixes, for an error message
+	counted bool               // the base unit has no fractions
+
+	// For advice on a bare number: the units that may be meant, the range of real values in
+	// the base unit, and how to write one.
+	usual       []string
+	least, most float64
+	write       func(float64) string
 }
 
 var (
-	times = dimension{map[string]float64{
+	times = dimension{scales: map[string]float64{
 		"ps": 1, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e9, "s": 1e12, "min": 60e12, "h": 3600e12,
-	}, "ns", "ps, ns, us, ms, s, min or h"}
-	bitRates = dimension{map[string]float64{
+	}, listed: "ps, ns, us, ms, s, min or h", usual: []string{"ns", "s", "ps"}, least: 1, most: 10 * float64(Microsecond),
+		write: func(v float64) string { return Time(math.Round(v)).String() }}
+	bitRates = dimension{scales: map[string]float64{
 		"bps": 1, "kbps": 1e3, "mbps": 1e6, "gbps": 1e9, "tbps": 1e12,
-	}, "Gbps", "bps, kbps, Mbps, Gbps or Tbps"}
-	frequencies = dimension{map[string]float64{
+	}, listed: "bps, kbps, Mbps, Gbps or Tbps", usual: []string{"Gbps", "Mbps", "bps"}, least: float64(Mbps), most: 2000 * float64(Gbps),
+		write: func(v float64) string { return BitRate(math.Round(v)).String() }}
+	frequencies = dimension{scales: map[string]float64{
 		"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12,
-	}, "GHz", "Hz, kHz, MHz or GHz"}
-	sizes = dimension{map[string]float64{
+	}, listed: "Hz, kHz, MHz or GHz", usual: []string{"GHz", "MHz", "Hz"}, least: float64(MHz), most: 10 * float64(GHz),
+		write: func(v float64) string { return Frequency(math.Round(v)).String() }}
+	sizes = dimension{scales: map[string]float64{
 		"": 1, "b": 1, "bytes": 1, "kb": 1e3, "mb": 1e6, "gb": 1e9, "tb": 1e12, "kib": 1 << 10, "mib": 1 << 20, "gib": 1 << 30,
-		"kbit": 125, "mbit": 125e3, "gbit": 125e6,
-	}, "", "B, kB, MB, GB, KiB, MiB, GiB, kbit, Mbit or Gbit"}
-	counts = dimension{map[string]float64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9}, "", "a plain number, or k, M or G"}
-	shares = dimension{map[string]float64{"": 1, "%": 0.01}, "", "0.01, 1% or 1/100"}
+		"bit": 0.125, "bits": 0.125, "kbit": 125, "mbit": 125e3, "gbit": 125e6, "tbit": 125e9, "kibit": 1 << 7, "mibit": 1 << 17, "gibit": 1 << 27,
+	}, listed: "B, kB, MB, GB, KiB, MiB, GiB, bit, kbit, Mbit or Gbit", counted: true}
+	counts = dimension{scales: map[string]float64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9}, listed: "a plain number, or k, M or G", counted: true}
+	shares = dimension{scales: map[string]float64{"": 1, "%": 0.01}, listed: "0.01, 1% or 1/100"}
 )
+
+// likeliest writes a bare number in the first unit that makes an access time, a link's
+// rate or a clock of it.
+func (d dimension) likeliest(number float64) string {
+	for _, unit := range d.usual {
+		if v := number * d.scales[strings.ToLower(unit)]; d.least <= v && v <= d.most {
+			return d.write(v)
+		}
+	}
+	return fmt.Sprintf("%g%s", number, d.usual[0])
+}
 
 var (
 	quantity = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$`)
-	megabits = regexp.MustCompile(`[KMGT]i?b\s*$`)
-	grouped  = regexp.MustCompile(`^\s*[1-9]\d{0,2}\.\d{3}\s*$`)
+	// bitSymbol matches b, kb, Mb and their like. It leaves mb and kib, whose writer ignores case.
+	bitSymbol = regexp.MustCompile(`^\s*(.*[\d.]\s*(?:k|[KMGT]i?)?)b\s*$`)
+	// laterGroup matches what follows the number in 1 000, 1'000 or 1.000.000.
+	laterGroup = regexp.MustCompile(`^[.'’_\pZ]?\d{3}`)
 )
 
 // parse returns s in the dimension's base unit.
@@ -47,21 +71,24 @@ func (d dimension) parse(s string) (float64, error) {
 		return 0, errors.New("not a number")
 	}
 	number, suffix := m[1], m[2]
+	v, err := strconv.ParseFloat(number, 64)
 	scale, ok := d.scales[suffix]
 	switch {
+	case err != nil || v*max(scale, 1) >= 1<<62:
+		return 0, errors.New("too large")
+	case v < 0:
+		return 0, errors.New("cannot be negative")
 	case !ok && suffix == "":
-		return 0, fmt.Errorf("missing unit; write %s%s", number, d.usual)
+		return 0, errors.New("missing unit; write " + d.likeliest(v))
+	case !ok && laterGroup.MatchString(suffix):
+		return 0, errors.New("write numbers without thousands separators")
 	case !ok && (strings.Contains(suffix, ",") || strings.Contains(s, "..")):
 		return 0, errors.New("takes one value, with a decimal point and no commas; lists and ranges are for a sweep")
 	case !ok:
 		return 0, fmt.Errorf("unknown unit %q; use %s", suffix, d.listed)
 	}
-	v, err := strconv.ParseFloat(number, 64)
-	if err != nil || v*scale >= 1<<62 {
-		return 0, errors.New("too large")
-	}
-	if v < 0 {
-		return 0, errors.New("cannot be negative")
+	if err := numeral.CheckWhole(number); err != nil && d.counted && scale <= 1 {
+		return 0, err
 	}
 	if scale < 1 {
 		return v / math.Round(1/scale), nil
@@ -111,20 +138,15 @@ func ParseFrequency(s string) (Frequency, error) {
 
 // ParseBytes reads a size such as "64", "2MB", "16KiB" or "72Mbit".
 func ParseBytes(s string) (Bytes, error) {
-	if megabits.MatchString(s) {
-		return 0, errors.New("a small b means bits; write 72Mbit for bits or 9MB for bytes")
+	if m := bitSymbol.FindStringSubmatch(s); m != nil {
+		return 0, fmt.Errorf("a small b means bits; write %sbit for bits or %[1]sB for bytes", m[1])
 	}
 	v, err := sizes.whole(s)
 	return Bytes(v), err
 }
 
 // ParseCount reads a whole number written as "100000", "1e5" or "100k".
-func ParseCount(s string) (int64, error) {
-	if grouped.MatchString(s) {
-		return 0, errors.New("write a count without thousands separators")
-	}
-	return counts.whole(s)
-}
+func ParseCount(s string) (int64, error) { return counts.whole(s) }
 
 // ParseProbability reads a share written as "0.01", "1%", "1/100" or "1:100".
 func ParseProbability(s string) (Probability, error) {
@@ -134,6 +156,9 @@ func ParseProbability(s string) (Probability, error) {
 		return 0, err
 	}
 	if isFraction {
+		if err := numeral.CheckReal(top); err != nil {
+			return 0, err
+		}
 		n, err := counts.parse(bottom)
 		if err != nil {
 			return 0, err

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/numeral"
 	"github.com/lcsim/lcsim/internal/support/suggest"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -39,7 +40,10 @@ func (q Query) String() string {
 func ParseQuery(text string) (Query, error) {
 	q := Query{text: strings.ToLower(strings.TrimSpace(text))}
 	kind, value, _ := strings.Cut(q.text, ":")
-	var err error
+	err := numeral.CheckWhole(value)
+	if err != nil && kind != "smallest" {
+		return q, err
+	}
 	switch kind {
 	case "all":
 		return Query{}, nil

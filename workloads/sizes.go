@@ -1,6 +1,7 @@
 package workloads
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/numeral"
 	"github.com/lcsim/lcsim/internal/support/suggest"
 )
 
@@ -133,6 +135,9 @@ func pareto(shape string, maxSize int) (Sizes, error) {
 }
 
 func geometric(width, ratio string) ([]float64, error) {
+	if err := cmp.Or(numeral.CheckWhole(width), numeral.CheckReal(ratio)); err != nil {
+		return nil, err
+	}
 	w, err := hwmodel.ParseCount(width)
 	if err != nil || w < 1 || w > MaxFlowSize {
 		return nil, fmt.Errorf("write uniform:W or tg:W:R with a largest size W from 1 to %d", MaxFlowSize)

@@ -133,6 +133,12 @@ func TestNamesStayText(t *testing.T) {
 	assert.False(t, regexp.MustCompile("<[ui]>").Match(testkit.Must(os.ReadFile(file))))
 }
 
+func TestACardInYAML12WithASwitchThatIsOn(t *testing.T) {
+	t.Parallel()
+	card := cardFile(t, "%YAML 1.2\n---\n{version: 1, strict: on, memories: {m: {part: 1ns}}, tasks: {a: {scheme: sk}}}")
+	expect(t, rows(t, lcsim(t, "optimize --format csv --card", card))[0], "strict=true")
+}
+
 func TestAFaultInACardIsPlaced(t *testing.T) {
 	t.Parallel()
 	bomb := "a0: &a0 [x, x]\n"
@@ -151,6 +157,10 @@ func TestAFaultInACardIsPlaced(t *testing.T) {
 		{"pp: 0.018", "pp: 18", "line 7: pp 18: "},
 		{"pp: 0.018", "pf: 0.1", "line 7: pf 0.1: ps does not use it"},
 		{"pp: 0.018", "fifo: 4", "line 7: fifo 4: this key belongs to a memory"},
+		{"pp: 0.018", "pp: 0,018", "line 7: pp 0,018: inside { } a comma ends the value"},
+		{"pp: 0.018", "query: all,port:80", "line 7: query all,port:80: inside { } a comma"},
+		{"pp: 0.018", "idle-timeout: 15", "line 7: idle-timeout 15: missing unit; write 15s"},
+		{"100ns}", "100ns, width: 64b}", "line 4: width 64b: a small b means bits"},
 		{"pp: 0.018", "pp: ", "line 7: pp: needs a value"},
 		{"100ns}", "hbm5}", "line 4: part hbm5: "},
 		{"100ns}", "100ns, copies: 0}", "line 4: copies 0: must be from 1"},

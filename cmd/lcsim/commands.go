@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,6 +29,9 @@ func (a *app) commands() *cobra.Command {
 		if len(args) == 0 {
 			return nil
 		}
+		if err := straySwitchValue(args[0]); err != nil {
+			return err
+		}
 		var names []string
 		for _, sub := range cmd.Commands() {
 			if sub.IsAvailableCommand() {
@@ -40,12 +45,21 @@ func (a *app) commands() *cobra.Command {
 	return root
 }
 
+// straySwitchValue explains the argument that is left over from --strict no.
+func straySwitchValue(arg string) error {
+	_, notSwitch := settings.ParseSwitch(arg)
+	if notSwitch != nil || arg == "0" || arg == "1" { // a number is more likely part of a list
+		return nil
+	}
+	return fmt.Errorf("%s: a switch takes its value after an equals sign, as --strict=%[1]s", arg)
+}
+
 func noArguments(cmd *cobra.Command, args []string) error {
 	if len(args) > 0 && cmd.Flags().Lookup("scenarios") != nil && strings.HasSuffix(strings.ToLower(args[0]), ".csv") {
 		return fmt.Errorf("%s: name a sheet with --scenarios", args[0])
 	}
 	if len(args) > 0 {
-		return fmt.Errorf("%s: %s takes only flags; a list is written without spaces, as 50ns,100ns", args[0], cmd.Name())
+		return cmp.Or(straySwitchValue(args[0]), fmt.Errorf("%s: %s takes only flags; a list is written without spaces, as 50ns,100ns", args[0], cmd.Name()))
 	}
 	return nil
 }
@@ -92,6 +106,18 @@ func (v *value) Set(text string) error {
 func (v *value) String() string { return v.text }
 func (*value) Type() string     { return "string" }
 
+// A switchValue takes the same spellings of yes and no as a card file does.
+type switchValue bool
+
+func (v *switchValue) Set(text string) error {
+	on, err := settings.ParseSwitch(text)
+	*v = switchValue(on)
+	return err
+}
+
+func (v *switchValue) String() string { return strconv.FormatBool(bool(*v)) }
+func (*switchValue) Type() string     { return "bool" }
+
 // addFlag gives a command a flag that takes a value, in a group of the help.
 func addFlag(cmd *cobra.Command, group, name, help string, choices ...string) {
 	cmd.Flags().Var(&value{gathers: name == "set"}, name, help)
@@ -106,7 +132,7 @@ func addFlag(cmd *cobra.Command, group, name, help string, choices ...string) {
 }
 
 func addSwitch(cmd *cobra.Command, group, name, help string) {
-	cmd.Flags().Bool(name, false, help)
+	cmd.Flags().VarPF(new(switchValue), name, "", help).NoOptDefVal = "true"
 	setGroup(cmd, name, group)
 }
 

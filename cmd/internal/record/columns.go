@@ -28,7 +28,10 @@ func ParseColumns(list string, sizing bool) (columns []string, err error) {
 		case slices.Contains(known, name):
 			columns = Merge(columns, []string{name})
 		default:
-			nearest, _ := suggest.Nearest(name, append(known, "summary"))
+			nearest, near := suggest.Nearest(name, append(known, "summary"))
+			if !near {
+				return nil, fmt.Errorf("no field is named %s; lcsim list fields gives all", name)
+			}
 			return nil, fmt.Errorf("no field is named %s; the nearest is %s, and lcsim list fields gives all", name, nearest)
 		}
 	}

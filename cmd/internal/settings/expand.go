@@ -92,6 +92,9 @@ func (f *Flag) measure() *scale {
 	case Number:
 		return scaleOf(scaledNumber, tidy, plain)
 	case Time, Memory:
+		if f.Group != CardGroup { // whose times are those of accesses
+			return scaleOf(parseDuration, math.Round, hwmodel.Time.String)
+		}
 		return scaleOf(hwmodel.ParseTime, math.Round, hwmodel.Time.String)
 	case Size:
 		return scaleOf(hwmodel.ParseBytes, math.Round, hwmodel.Bytes.String)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/numeral"
 	"github.com/lcsim/lcsim/internal/support/suggest"
 )
 
@@ -48,21 +49,44 @@ func rate(field func(*builder) *hwmodel.Probability) setter {
 }
 
 func duration(field func(*builder) *hwmodel.Time) setter {
-	return parsed(positive(hwmodel.ParseTime), field)
+	return parsed(positive(parseDuration), field)
+}
+
+// parseDuration reads a timeout, a period or the length of a run. Routers take those in
+// seconds, up to a few hours, or else in milliseconds.
+func parseDuration(text string) (hwmodel.Time, error) {
+	const mostSeconds = 7200
+	number, err := ParseNumber(text)
+	switch {
+	case err != nil || number <= 0:
+		return hwmodel.ParseTime(text)
+	case number > mostSeconds:
+		return 0, fmt.Errorf("missing unit; write %sms", strings.TrimSpace(text))
+	}
+	return 0, fmt.Errorf("missing unit; write %ss", strings.TrimSpace(text))
 }
 
 func byteCount(field func(*builder) *hwmodel.Bytes) setter {
 	return parsed(positive(hwmodel.ParseBytes), field)
 }
 
-func parseSwitch(text string) (bool, error) {
-	word, err := Choose(text, "true", "false", "yes", "no", "1", "0")
-	return word == "true" || word == "yes" || word == "1", err
+// ParseSwitch reads any usual spelling of yes or no.
+func ParseSwitch(text string) (bool, error) {
+	switch strings.ToLower(strings.TrimSpace(text)) {
+	case "true", "t", "yes", "y", "on", "1", "enable", "enabled":
+		return true, nil
+	case "false", "f", "no", "n", "off", "0", "disable", "disabled":
+		return false, nil
+	}
+	return false, errors.New("write true or false; yes and no, or on and off, serve too")
 }
 
 // ParseNumber reads a finite number with no unit.
 func ParseNumber(text string) (float64, error) {
 	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if strings.Contains(text, ",") {
+		return 0, errors.New("takes one value, with a decimal point and no commas")
+	}
 	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
 		return 0, errors.New("not a number")
 	}
@@ -85,6 +109,9 @@ func perSecond(text string) (hwmodel.Frequency, error) {
 	for _, unit := range []string{"pps", "Hz"} {
 		text = strings.TrimSuffix(text, unit)
 	}
+	if err := numeral.CheckReal(text); err != nil {
+		return 0, err
+	}
 	if n, err := hwmodel.ParseCount(text); err == nil {
 		text = strconv.FormatInt(n, 10)
 	}
@@ -92,13 +119,21 @@ func perSecond(text string) (hwmodel.Frequency, error) {
 	return hwmodel.Frequency(v), err
 }
 
-// Choose returns the one of the choices that text names, in any letter case.
+// Choose returns the one of the choices that text names, in any letter case. Any
+// spelling of yes or no names the choice on or off.
 func Choose(text string, choices ...string) (string, error) {
 	key := strings.ToLower(strings.TrimSpace(text))
-	if !slices.Contains(choices, key) {
-		return "", suggest.Unknown("value", key, choices)
+	yes, notSwitch := ParseSwitch(key)
+	if notSwitch == nil && !slices.Contains(choices, key) {
+		key = map[bool]string{true: "on", false: "off"}[yes]
 	}
-	return key, nil
+	switch {
+	case slices.Contains(choices, key):
+		return key, nil
+	case notSwitch == nil || slices.Contains(choices, "on"): // the nearest spelling may well be the opposite
+		return "", errors.New("unknown value; choose from " + strings.Join(choices, ", "))
+	}
+	return "", suggest.Unknown("value", key, choices)
 }
 
 // choice makes a flag that takes one of a few words, the first by default.
@@ -135,6 +170,9 @@ func unless(condition bool, reason string) string {
 func scaledNumber(text string) (float64, error) {
 	if n, err := hwmodel.ParseCount(text); err == nil {
 		return float64(n), nil
+	}
+	if err := numeral.CheckReal(text); err != nil {
+		return 0, err
 	}
 	return ParseNumber(text)
 }

@@ -21,7 +21,7 @@ var schemeFlags = group(SchemeGroup,
 	Flag{Name: "max-loss", Kind: Share, Default: "1e-6", Help: "the most packets lost, and flows refused, as a share",
 		set: rate(func(b *builder) *hwmodel.Probability { return &b.MaxLoss })},
 	Flag{Name: "strict", Kind: Switch, Help: "choose rates that pass every stress, and have --check pass only the verdict feasible",
-		set: parsed(parseSwitch, func(b *builder) *bool { return &b.Strict })},
+		set: parsed(ParseSwitch, func(b *builder) *bool { return &b.Strict })},
 	rateParam(schemes.PF, "flow or SYN sampling rate"),
 	rateParam(schemes.PP, "packet sampling rate"),
 	rateParam(schemes.PBase, "the share of packets that a hybrid processes"),
@@ -186,6 +186,9 @@ func toggle(name, help, usual, other string, field func(*builder) *bool) Flag {
 
 func setQueries(b *builder, text string) error {
 	for part := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' || r == ';' }) {
+		if _, err := ParseNumber(part); err == nil {
+			return errors.New("a comma parts queries; write numbers without thousands separators, and with a decimal point")
+		}
 		q, err := linecard.ParseQuery(part)
 		if err != nil {
 			return err

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -39,6 +40,10 @@ func (e *Entry) Find(key string) *Entry {
 	return nil
 }
 
+// laterVersion matches the directive of YAML 1.2, which the parser refuses. That version
+// changed how values get their types, and here all are text.
+var laterVersion = regexp.MustCompile(`((?:^|[\r\n])%YAML[ \t]+)1\.2\b`)
+
 // Read returns a file's top mapping.
 func Read(r io.Reader) (top Entry, err error) {
 	decoded, err := texttable.Decode(r)
@@ -53,7 +58,7 @@ func Read(r io.Reader) (top Entry, err error) {
 		return top, fmt.Errorf("a card file has at most %d kB", MaxBytes>>10)
 	}
 	var document, another yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	decoder := yaml.NewDecoder(bytes.NewReader(laterVersion.ReplaceAll(text, []byte("${1}1.1"))))
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return top, errors.New("the file is empty")
 	} else if err != nil {
@@ -113,6 +118,12 @@ func (r *reader) entry(n *yaml.Node, depth int) (e Entry, err error) {
 	return e, nil
 }
 
+// cutOffByComma reports whether a key is rather the rest of the value before it, as are
+// the 01 of {pp: 0,01} and the port:80 of {query: all,port:80}.
+func cutOffByComma(mapping, key, value *yaml.Node) bool {
+	return mapping.Style&yaml.FlowStyle != 0 && value.ShortTag() == "!!null" && strings.ContainsAny(key.Value, "0123456789")
+}
+
 // mapping reads its own keys, and then those that it merges in and lacks.
 func (r *reader) mapping(n *yaml.Node, depth int) (Entry, error) {
 	e := Entry{Line: n.Line, Entries: []Entry{}}
@@ -126,6 +137,11 @@ func (r *reader) mapping(n *yaml.Node, depth int) (Entry, error) {
 				merged = append(merged, value)
 			}
 			continue
+		}
+		if len(e.Entries) > 0 && cutOffByComma(n, key, value) {
+			last := e.Entries[len(e.Entries)-1]
+			return e, fmt.Errorf("line %d: %s %s,%s: inside { } a comma ends the value; write a number with a decimal point and no thousands separators, and a list in quotes",
+				key.Line, last.Key, last.Value, key.Value)
 		}
 		each, err := r.entry(value, depth+1)
 		if each.Key, each.Line = strings.TrimSpace(key.Value), pair[0].Line; err != nil {

@@ -5,13 +5,14 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
 
 // Nearest returns the first known name that starts with name, or else the one with
 // the least edit distance from it, and
-// whether it is near enough to pass for a slip of the hand.
+// whether it is near enough to pass for a slip of the hand. An opposite never is.
 func Nearest(name string, known []string) (nearest string, near bool) {
 	const longest = 64 // the distance is quadratic, and no known name is this long
 	name = strings.ToLower(name[:min(len(name), longest)])
@@ -28,7 +29,20 @@ func Nearest(name string, known []string) (nearest string, near bool) {
 			nearest, best = k, d
 		}
 	}
-	return nearest, best >= 0 && best <= max(2, len(name)/3)
+	return nearest, best >= 0 && best <= max(2, utf8.RuneCountInString(name)/3) && !opposite(name, strings.ToLower(nearest))
+}
+
+// opposite reports whether two names that are spelt much alike say the reverse of each
+// other: one starts with a negation that the other lacks, or has min for the other's max.
+func opposite(a, b string) bool {
+	oneWay := func(a, b string) bool {
+		negated := slices.ContainsFunc([]string{"no", "no-", "non", "non-", "not-", "un", "in", "im", "dis"}, func(negation string) bool {
+			rest, found := strings.CutPrefix(a, negation)
+			return found && levenshtein.ComputeDistance(rest, b) < levenshtein.ComputeDistance(a, b)-1
+		})
+		return negated || strings.Contains(a, "min") && strings.Contains(b, "max")
+	}
+	return oneWay(a, b) || oneWay(b, a)
 }
 
 // Unknown returns the error for an unknown name of the given kind. It offers
