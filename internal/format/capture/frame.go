@@ -5,6 +5,7 @@ type frameDecoder struct {
 	Options
 	etherType  uint16 // of the latest frame whose verdict was unknownEtherType
 	closed     [tunnelKinds]int64
+	unread     map[unreadTunnel]int64
 	duplicates duplicateFinder
 	dropped    int64
 }

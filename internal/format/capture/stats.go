@@ -18,7 +18,8 @@ type Stats struct {
 
 	Dropped    int64            // packets that the file says were lost while capturing
 	Duplicates int64            // packets that repeat a recent one
-	Closed     map[string]int64 // packets whose tunnel was not opened, by its name
+	Closed     map[string]int64 // packets whose tunnel was not asked to be opened, or was cut off, by its name
+	Unread     map[string]int64 // packets in whose tunnel no IP packet was found, by its name and type
 }
 
 // A Skip counts the frames that gave no packet for one reason.
@@ -142,6 +143,12 @@ func (r *Reader) Stats() Stats {
 			}
 			s.Closed[tunnelNames[kind]] = n
 		}
+	}
+	for tunnel, n := range r.unread {
+		if s.Unread == nil {
+			s.Unread = map[string]int64{}
+		}
+		s.Unread[tunnel.String()] = n
 	}
 	return s
 }

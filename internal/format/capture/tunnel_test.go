@@ -16,6 +16,8 @@ func udp4(port uint16, fields ...[]byte) []byte {
 
 func gre(header string, body []byte) []byte { return ip4(protoGRE, pack(be, header, body)) }
 
+const snapIPv4 = "\xaa\xaa\x03\x00\x00\x00\x08\x00"
+
 var inVXLAN = udp4(4789, patch(zeros(8), 0, 0x08), frame4)
 
 // tunnelCases all carry packet4. onLink is its length on the measured link, if
@@ -25,20 +27,23 @@ var tunnelCases = map[string]struct {
 	name   string
 	onLink int
 }{
-	"IP in IP":        {ip4(protoIPv4, packet4), "IP in IP", 0},
-	"IP in IPv6":      {ip6(protoIPv4, packet4), "IP in IP", 0},
-	"GRE":             {gre("\x00\x00\x08\x00", packet4), "GRE", 0},
-	"GRE with fields": {gre("\xb0\x00\x65\x58sum.key.seq.", frame4), "GRE", 0},
-	"PPTP":            {gre("\x30\x81\x88\x0bkey.seq.ack.\xff\x03\x00\x21", packet4), "GRE", 0},
-	"ERSPAN I":        {gre("\x00\x00\x88\xbe", frame4), "ERSPAN", len(packet4)},
-	"ERSPAN II":       {gre("\x10\x00\x88\xbeseq.", pack(be, zeros(8), frame4)), "ERSPAN", len(packet4)},
-	"ERSPAN III":      {gre("\x10\x00\x22\xebseq.", pack(be, patch(zeros(20), 11, 1), frame4)), "ERSPAN", len(packet4)},
-	"VXLAN":           {inVXLAN, "VXLAN", 0},
-	"VXLAN, mirrored": {gre("\x00\x00\x88\xbe", ethernet("\x08\x00", inVXLAN)), "ERSPAN", len(inVXLAN)},
-	"Geneve":          {udp4(6081, patch(zeros(16), 0, 2, 0, 0x65, 0x58), frame4), "Geneve", 0},
-	"GTP-U":           {udp4(2152, patch(zeros(8), 0, 0x30, 0xff), packet4), "GTP-U", 0},
-	"GTP-U for 5G":    {udp4(2152, patch(zeros(11), 0, 0x34, 0xff), []byte{0x85, 1, 0x10, 9, 0}, packet4), "GTP-U", 0},
-	"TZSP":            {udp4(37008, []byte{1, 0, 0, 1, 0, 41, 2, 1, 1, 1}, frame4), "TZSP", len(packet4)},
+	"IP in IP":                {ip4(protoIPv4, packet4), "IP in IP", 0},
+	"IP in IPv6":              {ip6(protoIPv4, packet4), "IP in IP", 0},
+	"GRE":                     {gre("\x00\x00\x08\x00", packet4), "GRE", 0},
+	"GRE with fields":         {gre("\xb0\x00\x65\x58sum.key.seq.", frame4), "GRE", 0},
+	"PPTP":                    {gre("\x30\x81\x88\x0bkey.seq.ack.\xff\x03\x00\x21", packet4), "GRE", 0},
+	"802.11 in GRE":           {gre("\x00\x00\x82\x00", pack(be, patch(zeros(24), 0, 0x08, 0x01), snapIPv4, packet4)), "GRE", 0},
+	"802.11 with every field": {gre("\x00\x00\x82\x10", pack(be, patch(zeros(36), 0, 0x88, 0x83), snapIPv4, packet4)), "GRE", 0},
+	"VXLAN-GPE":               {udp4(4790, patch(zeros(8), 0, 0x0c, 0, 0, 1), packet4), "VXLAN-GPE", 0},
+	"ERSPAN I":                {gre("\x00\x00\x88\xbe", frame4), "ERSPAN", len(packet4)},
+	"ERSPAN II":               {gre("\x10\x00\x88\xbeseq.", pack(be, zeros(8), frame4)), "ERSPAN", len(packet4)},
+	"ERSPAN III":              {gre("\x10\x00\x22\xebseq.", pack(be, patch(zeros(20), 11, 1), frame4)), "ERSPAN", len(packet4)},
+	"VXLAN":                   {inVXLAN, "VXLAN", 0},
+	"VXLAN, mirrored":         {gre("\x00\x00\x88\xbe", ethernet("\x08\x00", inVXLAN)), "ERSPAN", len(inVXLAN)},
+	"Geneve":                  {udp4(6081, patch(zeros(16), 0, 2, 0, 0x65, 0x58), frame4), "Geneve", 0},
+	"GTP-U":                   {udp4(2152, patch(zeros(8), 0, 0x30, 0xff), packet4), "GTP-U", 0},
+	"GTP-U for 5G":            {udp4(2152, patch(zeros(11), 0, 0x34, 0xff), []byte{0x85, 1, 0x10, 9, 0}, packet4), "GTP-U", 0},
+	"TZSP":                    {udp4(37008, []byte{1, 0, 0, 1, 0, 41, 2, 1, 1, 1}, frame4), "TZSP", len(packet4)},
 }
 
 func audit(t *testing.T, file []byte, open bool) ([]Packet, Stats) {
@@ -75,6 +80,25 @@ func TestATunnelWithNoPacketInIt(t *testing.T) {
 	require.Len(t, packets, 3)
 	assert.Equal(t, []Skip{{"not IP (ARP)", 1}}, stats.Skipped, "the mirrored link carried no IP")
 	assert.Equal(t, map[string]int64{"VXLAN": 1}, stats.Closed, "the one that was cut short")
+}
+
+func TestATunnelThatStaysClosedIsNamed(t *testing.T) {
+	for name, packet := range map[string][]byte{
+		"type 0x1234 in GRE":   gre("\x00\x00\x12\x34", packet4),
+		"type 0x8200 in GRE":   gre("\x00\x00\x82\x00", pack(be, patch(zeros(24), 0, 0x08, 0x41), snapIPv4, packet4)), // encrypted
+		"GRE":                  gre("\x40\x00\x08\x00", packet4),                                                      // with a source route
+		"NSH in VXLAN-GPE":     udp4(4790, patch(zeros(8), 0, 0x0c, 0, 0, 4), zeros(8), packet4),
+		"NSH in Geneve":        udp4(6081, patch(zeros(8), 2, 0x89, 0x4f), zeros(8), packet4),
+		"type 0x88e5 in VXLAN": udp4(4789, patch(zeros(8), 0, 0x08), ethernet("\x88\xe5", zeros(60))),
+		"GTP-U":                udp4(2152, patch(zeros(8), 0, 0x30, 0xff), zeros(60)),
+		"IP in IP":             ip4(protoIPv4, packet4[:10]), // whole as captured, so no snaplen would help
+		"IPsec ESP":            ip4(50, zeros(60)),
+		"L2TP":                 udp4(1701, zeros(60)),
+	} {
+		_, stats := audit(t, pcapOf(linkRaw, packet), true)
+		assert.Equal(t, map[string]int64{name: 1}, stats.Unread)
+		assert.Empty(t, stats.Closed, name)
+	}
 }
 
 func TestPseudowireWhateverItsMACStartsWith(t *testing.T) {

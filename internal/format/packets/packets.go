@@ -80,7 +80,7 @@ type Reader struct {
 // Open starts a first reading, which gathers a [Report]. Errors in a file, here
 // and from Read, are *fs.PathError.
 func Open(files []File, o Options) (*Reader, error) {
-	return start(&Reader{options: o, files: files, audit: &audit{closed: map[string]int64{}}})
+	return start(&Reader{options: o, files: files, audit: &audit{closed: map[string]int64{}, unread: map[string]int64{}}})
 }
 
 // Reopen gives the same packets as [Open], faster and with no report.

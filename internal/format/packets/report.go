@@ -23,7 +23,7 @@ type audit struct {
 	Report
 	skipped                      []capture.Skip
 	packets, dropped, duplicates int64
-	closed                       map[string]int64
+	closed, unread               map[string]int64
 
 	oversized, hidden int64 // packets too long for Ethernet, and how many more they would make
 	longest           uint32
@@ -59,6 +59,9 @@ func (a *audit) endFile(s capture.Stats, name string, several bool) {
 	a.Frames, a.dropped, a.duplicates = a.Frames+s.Frames, a.dropped+s.Dropped, a.duplicates+s.Duplicates
 	for tunnel, n := range s.Closed {
 		a.closed[tunnel] += n
+	}
+	for tunnel, n := range s.Unread {
+		a.unread[tunnel] += n
 	}
 	for _, skip := range s.Skipped {
 		if i := slices.IndexFunc(a.skipped, func(s capture.Skip) bool { return s.Reason == skip.Reason }); i >= 0 {
@@ -113,12 +116,12 @@ func (r *Reader) Report() Report {
 // where that concerns enough of them to change an answer.
 func (a *audit) distortions(o Options) (warnings []string) {
 	atLeast := func(n, percent int64) bool { return n > 0 && 100*n >= percent*a.packets }
-	var tunnelled int64
-	for _, n := range a.closed {
-		tunnelled += n
+	if unread, tunnels := summarize(a.unread); o.OpenTunnels && unread > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of %d packets are in tunnels that stay closed, since lcsim cannot read what they carry (%s); they count as the flows of the tunnels' ends",
+			unread, a.packets, tunnels))
 	}
-	tunnels := strings.Join(slices.Sorted(maps.Keys(a.closed)), ", ")
-	if o.OpenTunnels && atLeast(tunnelled, 1) {
+	tunnelled, tunnels := summarize(a.closed)
+	if o.OpenTunnels && tunnelled > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d of %d packets are cut off inside their tunnels (%s), which stay closed; capture with a longer snaplen",
 			tunnelled, a.packets, tunnels))
 	} else if atLeast(tunnelled, 10) {
@@ -139,4 +142,17 @@ func (a *audit) distortions(o Options) (warnings []string) {
 			a.dropped, a.packets))
 	}
 	return warnings
+}
+
+// summarize adds up the packets of some tunnels, and names as many as fit a line.
+func summarize(byTunnel map[string]int64) (packets int64, names string) {
+	const mostNamed = 8
+	for _, n := range byTunnel {
+		packets += n
+	}
+	sorted := slices.Sorted(maps.Keys(byTunnel))
+	if len(sorted) > mostNamed {
+		sorted = append(sorted[:mostNamed], "others")
+	}
+	return packets, strings.Join(sorted, ", ")
 }
