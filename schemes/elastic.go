@@ -12,6 +12,7 @@ const (
 	votesToEvict  = 8 // for each packet of a bucket's smallest flow, λ
 	voteBytes     = 4
 	onlyElephants = "it has keys and packets only for the largest flows"
+	noSizesHere   = "lcsim does not implement the estimator that the sketch's paper has for it"
 )
 
 // elasticSketch is Yang et al.'s Elastic sketch, in its software form. The heavy
@@ -27,7 +28,7 @@ func elasticSketch() *Scheme {
 		Relief:            "hybrid-sh",
 		Declare:           declareElastic,
 		New:               startElastic,
-		Theory:            Theory{Gaps: func(Params) Gaps { return Gaps{onlyElephants, onlyElephants, onlyElephants} }},
+		Theory:            Theory{Gaps: func(Params) Gaps { return Gaps{onlyElephants, onlyElephants, noSizesHere} }},
 	}
 }
 
@@ -53,28 +54,28 @@ func declareElastic(c Config) Declaration {
 
 // An elasticSlot is a flow's record, or empty if its count is 0. The hash stands for the key.
 type elasticSlot struct {
-	hash    uint64
-	flow    workloads.FlowID
-	count   uint32
-	flagged bool // the flow may have earlier packets in the light part
+	hash  uint64
+	flow  workloads.FlowID
+	count uint32
 }
 
 type elasticBucket struct {
-	slots [bucketSlots]elasticSlot
-	votes uint64
+	slots   [bucketSlots]elasticSlot
+	flagged [bucketSlots]bool // the slot's flow may have earlier packets in the light part
+	votes   uint64
 }
 
-// find returns the flow's slot, or else the first of the smallest.
-func (b *elasticBucket) find(hash uint64) (slot *elasticSlot, own bool) {
-	slot = &b.slots[0]
+// find returns the place of the flow's slot, or else of the first of the smallest.
+func (b *elasticBucket) find(hash uint64) (place int, own bool) {
+	least := b.slots[0].count
 	for i := range b.slots {
 		if s := &b.slots[i]; s.count > 0 && s.hash == hash {
-			return s, true
-		} else if s.count < slot.count {
-			slot = s
+			return i, true
+		} else if s.count < least {
+			place, least = i, s.count
 		}
 	}
-	return slot, false
+	return place, false
 }
 
 type elastic struct {
@@ -99,7 +100,8 @@ func (e *elastic) Process(b *workloads.Batch) {
 		packet := elasticSlot{hash: b.Flows.Hash[b.Flow[i]], flow: b.Flow[i], count: 1}
 		e.work.Entries[heavyPart] = e.byBucket.Place(packet.hash)
 		bucket := &e.buckets[e.work.Entries[heavyPart]]
-		slot, own := bucket.find(packet.hash)
+		place, own := bucket.find(packet.hash)
+		slot := &bucket.slots[place]
 		fits := (own || slot.count == 0) && !b.Steady
 		evicts, loser := !fits && !b.Steady && bucket.votes+1 > votesToEvict*uint64(slot.count), packet
 		if evicts {
@@ -119,8 +121,8 @@ func (e *elastic) Process(b *workloads.Batch) {
 			e.status.Occupied++
 			e.status.Peak = max(e.status.Peak, e.status.Occupied)
 		case evicts:
-			e.demote(loser, loser.flagged)
-			packet.flagged = true
+			e.demote(loser, bucket.flagged[place])
+			bucket.flagged[place] = true
 			*slot, bucket.votes = packet, 0
 		default:
 			e.demote(packet, true)
@@ -141,13 +143,14 @@ func (e *elastic) demote(s elasticSlot, add bool) {
 
 func (e *elastic) Size(hash uint64) float64 {
 	light := float64(e.light[e.byCounter.Place(hash)])
-	switch slot, own := e.buckets[e.byBucket.Place(hash)].find(hash); {
+	bucket := &e.buckets[e.byBucket.Place(hash)]
+	switch place, own := bucket.find(hash); {
 	case !own:
 		return light
-	case slot.flagged:
-		return float64(slot.count) + light
+	case bucket.flagged[place]:
+		return float64(bucket.slots[place].count) + light
 	default:
-		return float64(slot.count)
+		return float64(bucket.slots[place].count)
 	}
 }
 
@@ -171,5 +174,5 @@ func (e *elastic) Flush(at hwmodel.Time) {
 func (e *elastic) Status() Status { return e.status }
 
 func (e *elastic) Estimate(int64, int, bool) ([]float64, error) {
-	return nil, errors.New(onlyElephants)
+	return nil, errors.New(noSizesHere)
 }
