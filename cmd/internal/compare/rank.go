@@ -58,7 +58,7 @@ func differ(a, b optimizer.Mean) bool {
 }
 
 // leaders returns the best ranked outcome of some grades, and all of those grades
-// that cannot be told from it.
+// that cannot be told from it. A noisy one may be among them from far down the ranking.
 func (c *Comparison) leaders(grades ...optimizer.Grade) (leaders []*record.Outcome) {
 	for _, o := range c.Outcomes {
 		if o.Rank > 0 && slices.Contains(grades, o.Plan.Grade) && (len(leaders) == 0 || c.tied(leaders[0], o)) {
@@ -69,8 +69,11 @@ func (c *Comparison) leaders(grades ...optimizer.Grade) (leaders []*record.Outco
 }
 
 // Recommended returns the most accurate scheme whose verdict is feasible, and after it
-// any that tie with it.
-func (c *Comparison) Recommended() []*record.Outcome { return c.leaders(optimizer.Feasible) }
+// any that share its rank and cannot be told from it.
+func (c *Comparison) Recommended() []*record.Outcome {
+	leaders := c.leaders(optimizer.Feasible)
+	return slices.DeleteFunc(leaders, func(o *record.Outcome) bool { return o.Rank != leaders[0].Rank })
+}
 
 // Riskier returns the most accurate scheme that is not shown to pass every stress, if it
 // is clearly better than the recommended one or there is none; else nil.
@@ -84,7 +87,7 @@ func (c *Comparison) Riskier() *record.Outcome {
 
 // contenders returns the outcomes on which more seeds could change the recommendation.
 func (c *Comparison) contenders() []*record.Outcome {
-	safe, others := c.Recommended(), c.leaders(optimizer.ThisTrafficOnly, optimizer.Unproven)
+	safe, others := c.leaders(optimizer.Feasible), c.leaders(optimizer.ThisTrafficOnly, optimizer.Unproven)
 	switch {
 	case len(safe) == 0:
 		return others
