@@ -36,7 +36,7 @@ type port struct {
 
 // newPort returns a task's port. With alone, no other task uses its memories.
 func newPort(lane *datapath.Lane, t Task, slot hwmodel.Time, alone bool) *port {
-	p := &port{lane: lane, adaptations: datapath.NewAdaptations(lane.Layout, lane.Stations, t.Adaptation == Stall), counted: make([]int64, len(lane.Jobs))}
+	p := &port{lane: lane, adaptations: datapath.NewAdaptations(lane.Layout, lane.Task, lane.Stations, t.Adaptation == Stall), counted: make([]int64, len(lane.Jobs))}
 	if p.fast = alone && lane.Only != nil; t.MaxSamples > 0 {
 		p.fast, p.policer = false, datapath.NewPolicer(t.MaxSamples)
 	}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/datapath"
-	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
 )
 
@@ -29,13 +28,7 @@ type Options struct {
 // tasks that share its memories. Under churn they run together for a short Window,
 // and its own task alone for the whole of its span.
 func Run(ctx context.Context, d Design, o Options) (*Result, error) {
-	if err := d.Validate(); err != nil {
-		return nil, err
-	}
-	if all, own := d.Contenders(); len(all.Tasks) > 1 || d.Scheme.Keeps(schemes.External) {
-		return runBeside(ctx, d.Pipeline(), all, own, o)
-	}
-	results, err := d.Pipeline().Run(ctx, o)
+	results, err := RunTogether(ctx, []Design{d}, []Options{o})
 	if err != nil {
 		return nil, err
 	}

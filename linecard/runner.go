@@ -60,7 +60,7 @@ func newRunner(t Task, port *port, p Pipeline, seed uint64, o Options) (r *runne
 	// time. Only the optimizer's calculation can charge for those.
 	if p.Traffic.Trace == nil || p.Traffic.Recorded {
 		for _, each := range port.lane.Routines() {
-			r.routines = append(r.routines, routine{each, datapath.NewScan(each.Name, port.lane.Stations), (r.warmUp+each.Period-1)%each.Period + 1})
+			r.routines = append(r.routines, routine{each, datapath.NewScan(each.Name, port.lane.Task, port.lane.Stations), (r.warmUp+each.Period-1)%each.Period + 1})
 		}
 	}
 	r.executor, err = t.Scheme.Start(schemes.Env{
@@ -150,7 +150,7 @@ func (r *runner) start(each *routine) {
 		logged = 8 * int(status.StepBytes) / layout.Structures[log].Bits
 	}
 	r.port.unhurried = false
-	each.scan.Start(at, layout.RoutineChores(each.Routine, status.Occupied, logged))
+	each.scan.Start(at, at+each.Period, layout.RoutineChores(each.Routine, status.Occupied, logged))
 }
 
 func (r *runner) process(b *workloads.Batch) {

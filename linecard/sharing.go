@@ -3,7 +3,10 @@ package linecard
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/memory"
@@ -61,30 +64,70 @@ type Window struct {
 	Selected, Lost int64
 }
 
-// runBeside runs a design whose task is one of several.
-func runBeside(ctx context.Context, alone, all Pipeline, own int, o Options) (*Result, error) {
-	together := func(o Options) (*Result, error) {
-		results, err := all.run(ctx, func(n int) Options {
-			if n == own {
-				return o
-			}
-			return Options{TimingOnly: true}
-		})
-		if err != nil {
+// RunTogether is Run for several tasks that bear on each other through their memories,
+// in one run. Each design has the others in its Card.Sharing, and options of its own.
+func RunTogether(ctx context.Context, designs []Design, options []Options) ([]*Result, error) {
+	if len(designs) == 0 || len(options) != len(designs) {
+		return nil, errors.New("a run needs one design or more, and options for each")
+	}
+	all, _ := designs[0].Contenders()
+	places := make([]int, len(designs)) // of each design among all the tasks
+	for i, d := range designs {
+		if err := d.Validate(); err != nil {
 			return nil, err
 		}
-		r := results[own]
-		r.Memories, r.Shares = r.Memories[:len(alone.Memories)], r.Shares[:len(alone.Memories)]
-		return r, nil
+		seen, own := d.Contenders()
+		if !slices.EqualFunc(seen.Tasks, all.Tasks, func(a, b Task) bool { return a.Name == b.Name }) {
+			return nil, errors.New("designs that run together must share memories, and name the same tasks")
+		}
+		places[i] = own
 	}
-	if !all.Traffic.Churns() {
-		return together(o)
+	brief := all.Traffic.Churns() && (len(all.Tasks) > 1 || designs[0].Scheme.Keeps(schemes.External))
+	if brief {
+		all.Traffic.Packets, all.Traffic.Duration = 0, all.window()
 	}
-	all.Traffic.Packets, all.Traffic.Duration = 0, all.window()
-	short, err := together(Options{TimingOnly: true, Waveform: o.Waveform})
-	if o.Waveform = nil; err != nil || alone.Tasks[0].Scheme.Keeps(schemes.External) {
-		return short, err
+	joint, err := all.run(ctx, func(n int) Options {
+		switch i := slices.Index(places, n); {
+		case i < 0:
+			return Options{TimingOnly: true}
+		case brief:
+			return Options{TimingOnly: true, Waveform: options[i].Waveform}
+		default:
+			return options[i]
+		}
+	})
+	if err != nil {
+		return nil, err
 	}
+	results := make([]*Result, len(designs))
+	group, ctx := errgroup.WithContext(ctx)
+	for i, d := range designs {
+		results[i] = joint[places[i]].inMemories(all.Memories, d.Pipeline().Memories)
+		if brief && !d.Scheme.Keeps(schemes.External) {
+			group.Go(func() (err error) {
+				results[i], err = runAfterWindow(ctx, d.Pipeline(), results[i], options[i])
+				return err
+			})
+		}
+	}
+	return results, group.Wait()
+}
+
+// inMemories returns a result with the figures of only some of its run's memories.
+func (r Result) inMemories(all, kept []memory.Unit) *Result {
+	uses, shares := r.Memories, r.Shares
+	r.Memories, r.Shares = nil, nil
+	for _, m := range kept {
+		k := slices.IndexFunc(all, func(other memory.Unit) bool { return other.Name == m.Name })
+		r.Memories = append(r.Memories, uses[k])
+		r.Shares = append(r.Shares, slices.Clone(shares[k]))
+	}
+	return &r
+}
+
+// runAfterWindow runs a task alone, and adds what the short run with all tasks showed.
+func runAfterWindow(ctx context.Context, alone Pipeline, short *Result, o Options) (*Result, error) {
+	o.Waveform = nil
 	results, err := alone.Run(ctx, o)
 	if err != nil {
 		return nil, err

@@ -180,3 +180,9 @@ func (p *dram) demands(l Load) (shared []demand, chain float64) {
 		{"t32AW", perRank * float64(p.t32AW) / 32},
 	}, chain
 }
+
+// Refreshes returns how often a refresh of some rank ends, counting from time 0, and how
+// long one lasts.
+func (p *dram) Refreshes() (every, lasts hwmodel.Time) {
+	return hwmodel.Time(p.tREFI) * p.tCK / hwmodel.Time(p.ranks), hwmodel.Time(p.tRFC) * p.tCK
+}

@@ -6,5 +6,10 @@
 // Tmax. A finite FIFO and table lose packets and flows there, so the safe point
 // backs off until both losses are within a stated bound. [Evaluate] then
 // executes the chosen point and gives the verdict, and [Size] answers the
-// inverse question: the least hardware that meets a target.
+// inverse question: the least hardware that meets a target. [OptimizeCard] and
+// [EvaluateCard] do so for several tasks at once.
+//
+// This package turns problems into cards, and checks into plans. The work is done
+// by those under it: offer, loss, background, room, judge, search, choose, remedy
+// and words. docs/model.md follows a verdict through them.
 package optimizer

@@ -2,163 +2,156 @@ package optimizer
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
-	"github.com/lcsim/lcsim/hwmodel"
-	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/optimizer/internal/judge"
+	"github.com/lcsim/lcsim/optimizer/internal/remedy"
+	"github.com/lcsim/lcsim/optimizer/internal/search"
 	"github.com/lcsim/lcsim/schemes"
 )
 
-const ofPackets, ofFlows = "of the selected packets", "of the flows due a record"
+// A task's checks, restated as its grade, its stresses and its faults.
 
-// excessive words a loss with its margin over the bound.
-func excessive(loss float64, of string, maxLoss hwmodel.Probability) string {
-	times := fmt.Sprintf("%.3g times", loss/float64(maxLoss))
-	switch ratio := loss / float64(maxLoss); {
-	case ratio < 1.01:
-		times = "just over"
-	case ratio >= 100 && ratio < 1e7:
-		times = fmt.Sprintf("%.0f times", ratio)
-	}
-	return fmt.Sprintf("%.3g%% %s, %s the %g allowed", 100*loss, of, times, maxLoss)
+var gradeOf = map[judge.Outcome]Grade{judge.Holds: Feasible, judge.Unproven: Unproven, judge.Fails: Infeasible}
+
+// with returns those of some checks that have a scope and an outcome.
+func with(checks []judge.Check, scope judge.Scope, outcome judge.Outcome) []judge.Check {
+	return slices.DeleteFunc(slices.Clone(checks), func(c judge.Check) bool { return c.Scope != scope || c.Outcome() != outcome })
 }
 
-func (t *timing) routineNames() string {
-	var names []string
-	for _, r := range t.Routines() {
-		names = append(names, r.Name)
+func (r *report) addVerdict(plan *Plan) {
+	var lab []judge.Check
+	for _, c := range r.checks {
+		if c.Scope != judge.Lab {
+			continue
+		}
+		name, measure := r.words().Stress(c)
+		lab, plan.Stresses = append(lab, c), append(plan.Stresses, Stress{
+			Name: name, Measure: measure, Value: c.Value, Limit: c.Limit, Evidence: evidence(c.Estimate, c.Limit), Grade: gradeOf[c.Outcome()],
+			Low: c.Low, High: c.High, Method: c.Method.String(),
+		})
 	}
-	return strings.Join(names, " with ")
+	// Each list tells only what those before it do not.
+	plan.Faults = r.faults(with(r.checks, judge.Budget, judge.Fails))
+	if risks := with(r.checks, judge.Planned, judge.Fails); len(plan.Faults) == 0 {
+		plan.Risks = r.faults(slices.CompactFunc(risks, func(a, b judge.Check) bool { return r.limitOf(a) == r.limitOf(b) }))
+	}
+	if binding := plan.Stresses.Binding(); binding.Grade == Infeasible && len(plan.Faults)+len(plan.Risks) == 0 {
+		plan.Weakness = r.faults(lab[slices.Index(plan.Stresses, binding):][:1])
+	}
+	plan.Failures = r.grade(plan, r.checks)
+	unsure := slices.Concat(with(r.checks, judge.Given, judge.Unproven), with(r.checks, judge.Given, judge.Fails))
+	plan.Confirmed = r.group.choice.Confirmed && !slices.ContainsFunc(unsure, func(c judge.Check) bool { return c.Kind != judge.Loss })
+	plan.Why = plan.Failures
+	if len(plan.Why) == 0 { // without a run to go by, a calculated loss above the limit is a reason too
+		plan.Why = slices.Concat(plan.Faults, plan.Risks)
+	}
+	if plan.Confirmed {
+		plan.Why = nil
+	}
+	plan.conclude(r.task.Strict || !plan.Confirmed)
 }
 
-// fifo names the FIFO and, if it is shared, its memory and who else is in it.
-func (s *solver) fifo() string {
-	var shared []string
-	for _, m := range s.time.Memories {
-		if slices.ContainsFunc(s.time.rivals, func(r *timing) bool { return r.memory(m.Name) >= 0 }) {
-			shared = append(shared, m.Name)
-		}
+// conclude fills in what follows from the grade and from Why.
+func (p *Plan) conclude(everyStressCounts bool) {
+	p.Beware, p.Passes = nil, len(p.Why) == 0
+	if p.Passes {
+		p.Beware = slices.Concat(p.Faults, p.Risks, p.Weakness)
 	}
-	if len(shared) == 0 {
-		return "the FIFO"
+	if everyStressCounts {
+		p.Passes = p.Grade == Feasible
 	}
-	return "the FIFO of " + strings.Join(shared, " or ") + "," + s.time.rivalNames() + ","
 }
 
-// budgetFaults lists the closed-form limits that a point breaks.
-func (s *solver) budgetFaults(point Point) (faults Faults) {
-	t, p := s.time, point.Params
-	for k, m := range s.memories {
-		if load, kind, _ := t.worstLoad(k, p); load > slack {
-			what := t.Stresses[kind].Name + " at line rate"
-			if share := t.routineLoad(k); share > 0 {
-				what += fmt.Sprintf(", with %.3g%% for %s,", 100*share, t.routineNames())
-			}
-			what += t.rivalNames()
-			faults = append(faults, Fault{ByTime, fmt.Sprintf("time: %s load the %s to %s times what it sustains", what, m, aboveOne(load)), s.lossFix(point)})
+// grade gives a plan the verdict of some checks, and its doubts. It returns why the task is
+// infeasible: the broken limits that count, and then the checks that fail for another reason.
+func (r *report) grade(plan *Plan, checks []judge.Check) (reasons Faults) {
+	byRuns := r.task.Policy == Traffic
+	plan.Grade, plan.Doubts = Grade(judge.VerdictOf(checks, byRuns)), nil
+	if plan.Grade == Unproven {
+		doubts := with(checks, judge.Given, judge.Unproven)
+		if len(doubts) == 0 {
+			doubts = with(checks, judge.Lab, judge.Unproven)[:1]
 		}
-		if f, full := capacityFault(m, t.bytes(k)); full {
-			faults = append(faults, f)
+		for _, c := range doubts {
+			plan.Doubts = append(plan.Doubts, r.words().Doubt(c))
 		}
 	}
-	if t.policerLoad(p, s.givenRate()) > slack {
-		faults = append(faults, s.policerFault(point, s.givenRate(), "on this traffic"))
+	if !byRuns {
+		reasons = slices.Clone(plan.Faults)
 	}
-	if mean, tmax := s.table.mean(p), float64(s.table.tmax); s.refuses() && s.recordsStay() && mean > tmax*slack {
-		due := "due a record"
-		if s.Traffic.Churns() {
-			due += " at once"
+	for _, c := range with(checks, judge.Given, judge.Fails) {
+		limit := r.limitOf(c)
+		told := func(f Fault) bool { return f.Limit == limit || f.Limit == ByTime && limit == BySweep } // an overloaded memory has no time to adapt either
+		if !slices.ContainsFunc(reasons, told) {
+			reasons = append(reasons, r.faults([]judge.Check{c})...)
 		}
-		problem := fmt.Sprintf("table: %.0f flows are %s, %s times its %.0f", mean, due, aboveOne(mean/tmax), tmax)
-		faults = append(faults, Fault{ByTable, problem, s.tableFix(s.table, p)})
+	}
+	return reasons
+}
+
+func (r *report) limitOf(c judge.Check) Constraint {
+	switch r.judge.Cause(c) {
+	case judge.Bytes, judge.Records, judge.Refusals:
+		return ByTable
+	case judge.PolicerLoad, judge.Policer:
+		return ByPolicer
+	case judge.Headroom:
+		return BySweep
+	case judge.Stalls:
+		if c.Kind == judge.Loss || c.Of == r.place {
+			return BySweep
+		}
+	}
+	return ByTime
+}
+
+func (r *report) faults(checks []judge.Check) (faults Faults) {
+	t := r.task
+	allFree := r.group.chooser.Start(r.place, t.Params) == r.group.chooser.Start(r.place, schemes.Params{}) && t.PPR == 0 && t.ESR == 0
+	mender := remedy.Mender{Judge: r.judge, Task: r.place, MayBeStrict: allFree && !t.Strict && t.Policy == Safe, Relief: r.relief}
+	if r.hasSafe {
+		mender.Safe = &r.safe.Points[r.place].Params
+	}
+	for _, c := range checks {
+		faults = append(faults, Fault{r.limitOf(c), r.words().Problem(c), mender.For(c)})
 	}
 	return faults
 }
 
-// aboveOne writes a ratio to four digits, rounded up so that it does not read as 1.
-func aboveOne(ratio float64) string { return fmt.Sprintf("%.4g", max(ratio, 1.001)) }
-
-// capacityFault reports state that does not fit a memory.
-func capacityFault(m linecard.Memory, size hwmodel.Bytes) (Fault, bool) {
-	capacity := m.Unit.Capacity()
-	if capacity == 0 || size <= capacity {
-		return Fault{}, false
+// relief offers a lighter scheme in the task's place, if that has a safe rate.
+func (r *report) relief() []string {
+	scheme, err := schemes.Lookup(r.task.Scheme.Relief)
+	if err != nil {
+		return nil
 	}
-	return Fault{
-		ByTable,
-		fmt.Sprintf("capacity: the state of %.4g MB does not fit the %.4g MB of the %s", float64(size)/1e6, float64(capacity)/1e6, m),
-		fmt.Sprintf("needs %g times fewer records or counters, or a larger part", math.Ceil(100*float64(size)/float64(capacity))/100),
-	}, true
+	p := r.task.Problem
+	p.Design, p.OtherLoad, p.MemoryBytes = r.group.design(r.judge.Card, r.place), 0, 0
+	p.Scheme, p.Params, p.PPR, p.ESR, p.Policy, p.Trials, p.Analytic = scheme, schemes.Params{}, 0, 0, Safe, 1, true
+	if scheme.Uses(schemes.Rows) {
+		p.Params.Rows = r.task.Params.Rows
+	}
+	g, err := chosenAlone(r.group.ctx, p)
+	if err != nil {
+		return nil
+	}
+	j := g.chooser.At(g.choice.Points)
+	if !g.chooser.AreSafe(g.choice.Points) || !j.OnGiven().Hold() {
+		return nil
+	}
+	t := j.Tasks[g.members()[0]]
+	return []string{fmt.Sprintf("%s with %s ≤ %g", scheme.Name, t.Gate(), search.Printed(t.Rate(t.Gate())))}
 }
 
-// risks lists what traffic of many flows does to a point within the limits.
-func (s *solver) risks(point Point) (risks Faults) {
-	t, p := s.time, point.Params
-	if f, _ := t.worst(p, t.manyFlowTrials()...); f.against(t.maxLoss) == fails {
-		risks = append(risks, Fault{ByTime, "time: under the worst traffic " + s.fifo() + " loses " + excessive(f.loss, ofPackets, s.MaxLoss), s.lossFix(point)})
-	} else if t.routineShare(p) > slack {
-		risks = append(risks, s.routineFault(t, point))
+// gradeCard gives each plan the worst grade of them all.
+func gradeCard(plans []*Plan) {
+	worst := Feasible
+	for _, grade := range []Grade{ThisTrafficOnly, Unproven, Infeasible} {
+		if slices.ContainsFunc(plans, func(p *Plan) bool { return p.Grade == grade }) {
+			worst = grade
+		}
 	}
-	if t.policerLoss(p, s.givenRate()) > t.maxLoss {
-		risks = append(risks, s.policerFault(point, s.givenRate(), "with no margin for chance"))
+	for _, p := range plans {
+		p.CardGrade = worst
 	}
-	if s.refuses() && s.recordsStay() && s.table.refusal(p) > t.maxLoss*slack {
-		risks = append(risks, s.refusalFault(s.table, p))
-	}
-	return risks
-}
-
-func (s *solver) refusalFault(table occupancy, p schemes.Params) Fault {
-	return Fault{ByTable, "table: on average it refuses " + excessive(table.refusal(p), ofFlows, s.MaxLoss), s.tableFix(table, p)}
-}
-
-func (s *solver) stressFault(point Point, name string, loss float64) Fault {
-	if s.lab != s.time {
-		name += " in a burst at line rate"
-	}
-	return Fault{ByTime, fmt.Sprintf("time: under %s %s loses %s", name, s.fifo(), excessive(loss, ofPackets, s.MaxLoss)), s.stressFix(point)}
-}
-
-func (s *solver) routineFault(t *timing, point Point) Fault {
-	problem := fmt.Sprintf("time: beside the costliest packets, %s needs %s times its period", t.routineNames(), aboveOne(t.routineShare(point.Params)))
-	if math.IsInf(t.routineShare(point.Params), 1) {
-		problem = "time: the costliest packets leave no time for " + t.routineNames()
-	}
-	return Fault{ByTime, problem, needs(append(s.lowerRates(point), "a longer interval or timeout", "a faster memory"))}
-}
-
-func (s *solver) headroomFault(t *timing, p schemes.Params) Fault {
-	const problem = "adaptation: under a SYN flood the scan of the table falls behind, and flows are refused"
-	if need := t.headroom(p); need <= mostHeadroom {
-		return Fault{BySweep, problem, fmt.Sprintf("needs headroom ≥ %g", math.Ceil(1000*need)/1000)}
-	}
-	return Fault{BySweep, problem, "needs a faster memory, a larger table, or a lower " + string(s.Scheme.FilledBy)}
-}
-
-// lostFault says why some runs lost packets.
-func (s *solver) lostFault(seen tally) Fault {
-	point, loss := s.plan.Chosen, excessive(float64(seen.lost)/float64(seen.selected), ofPackets, s.MaxLoss)
-	switch {
-	case 2*seen.policed > seen.lost:
-		return Fault{ByPolicer, "policer: it dropped " + loss, s.policerFault(point, s.policedRate(), "").Fix}
-	case 2*seen.overflows > seen.lost:
-		return Fault{ByTime, fmt.Sprintf("time: the %d-bit hybrid counters overflowed, losing %s", s.time.NarrowBits, loss), "needs wider hybrid counters, or a faster DRAM"}
-	case !s.time.adaptsAside() && 2*seen.lostAdapting > seen.lost:
-		return Fault{BySweep, "adaptation: stalls lost " + loss, needs(append([]string{"background adaptation"}, s.lowerRates(point)...))}
-	}
-	return Fault{ByTime, "time: " + s.fifo() + " lost " + loss, s.lossFix(point)}
-}
-
-// refusedFault says why some runs refused flows.
-func (s *solver) refusedFault(seen tally) Fault {
-	p, problem := s.plan.Chosen.Params, "it refused "+excessive(float64(seen.refused)/float64(seen.refused+seen.admitted), ofFlows, s.MaxLoss)
-	switch {
-	case s.time.Adapts:
-		return Fault{BySweep, "adaptation: while the table was scanned " + problem, s.headroomFault(s.given, p).Fix}
-	case s.fills() && s.offered().refusal(p) > s.time.maxLoss:
-		return Fault{ByTable, "table: " + problem, s.tableFix(s.offered(), p)}
-	}
-	return Fault{ByTable, "table: " + problem, fmt.Sprintf("needs a table of about %d records", int64(s.table.tmax)+seen.refused/seen.intervals)}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/optimizer/internal/choose"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -29,7 +30,7 @@ type Point struct {
 	binding [4]Constraint // of the rates, in order
 }
 
-var rates = [...]schemes.Param{schemes.PF, schemes.PP, schemes.PBase, schemes.PStart}
+var rates = choose.Rates
 
 // Binding returns what holds a rate down; "" for a rate that the scheme lacks.
 func (p Point) Binding(rate schemes.Param) Constraint {
@@ -39,34 +40,6 @@ func (p Point) Binding(rate schemes.Param) Constraint {
 		}
 	}
 	return ""
-}
-
-func (p *Point) set(rate schemes.Param, value hwmodel.Probability, why Constraint) {
-	p.Params = p.With(rate, value)
-	for i, name := range rates {
-		if name == rate {
-			p.binding[i] = why
-		}
-	}
-}
-
-// limit lowers a rate to most, unless it is given or is no higher.
-func (p *Point) limit(rate schemes.Param, most hwmodel.Probability, why Constraint) {
-	if most = max(most, schemes.MinRate); p.free(rate) && most < p.Rate(rate) {
-		p.set(rate, most, why)
-	}
-}
-
-// lowerTo lowers the free rates to those of p, for the sake of time.
-func (p *Point) lowerTo(lower schemes.Params) {
-	for _, rate := range rates {
-		p.limit(rate, lower.Rate(rate), ByTime)
-	}
-}
-
-func (p Point) free(rate schemes.Param) bool {
-	b := p.Binding(rate)
-	return b != "" && b != AsGiven && b != Normalized
 }
 
 // A Fault is a broken limit.
@@ -96,8 +69,8 @@ type Plan struct {
 	// HasSafe is false if no rates are known to be safe. Safe then holds the rates at which
 	// the design is run to show its failure.
 	HasSafe bool
-	// Evidence is 0 if the rates and losses were calculated. If they were found by
-	// execution, it is the least loss that the runs would have seen, 19 times in 20.
+	// Evidence is 0 if the rates and losses were calculated. If they rest on
+	// runs, it is the least loss that those would have seen, 19 times in 20.
 	Evidence hwmodel.Probability
 
 	// Alpha is a sketch's flows per counter, and AlphaStar OFSS's optimum of it.
@@ -138,6 +111,14 @@ type Plan struct {
 	Stresses  Stresses
 	// Weakness says how the binding stress fails, unless Faults or Risks already do.
 	Weakness Faults
+	// Why lists the reasons that a report leads with: those of a run, or else the Failures, or else
+	// the Faults and Risks. If there are none, Beware lists how other traffic defeats the design.
+	Why, Beware Faults
+	// Passes is the answer of --check. A run answers for the given traffic; without one, or with
+	// Strict, only the grade Feasible passes.
+	Passes bool
+	// CardGrade is the worst Grade of any task on the card.
+	CardGrade Grade
 	// Assumes lists what the answer rests on that a real card might not grant.
 	Assumes []string
 	// Claims is the budget of each of its memories.
@@ -159,4 +140,12 @@ type MemoryPlan struct {
 	// bound on what step counts add to Bytes.
 	Background float64
 	LogBytes   hwmodel.Bytes
+}
+
+// A Claim is what one kind of a task's work asks of a memory under its costliest packets.
+type Claim struct {
+	Memory, Task string
+	Work         string  // as in linecard.Share
+	Load         float64 // the share of what the memory sustains
+	Bytes        hwmodel.Bytes
 }

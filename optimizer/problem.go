@@ -57,7 +57,9 @@ type Problem struct {
 	// its memory sustains: of the DRAM, if it uses two.
 	OtherLoad hwmodel.Probability
 
-	settled *settlement // by Share
+	// Share notes the problems of the whole card, and this one's place among them.
+	card  []Problem
+	place int
 }
 
 // The stresses that can be run as traffic, beside workloads.Worst and SYNFlood.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 
 	"golang.org/x/sync/errgroup"
@@ -12,6 +11,7 @@ import (
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/memory"
+	"github.com/lcsim/lcsim/optimizer/internal/search"
 )
 
 // ErrUnreachable is wrapped by Size's error when no hardware meets the target.
@@ -114,7 +114,7 @@ func (z *sizer) find() (s *Sizing, err error) {
 			return nil, err
 		}
 		s = &Sizing{
-			Hardware: h, Step: accessAt(accessIndex(h.Access)+1) - h.Access, TableSized: z.sizesTable(),
+			Hardware: h, Step: search.AccessAt(search.AccessIndex(h.Access)+1) - h.Access, TableSized: z.sizesTable(),
 			Problem: z.on(h, memory.Flat(h.Access)), ByRuns: z.measured != nil,
 		}
 		if z.maxError == 0 {
@@ -160,10 +160,10 @@ func (z *sizer) describe(s *Sizing) error {
 			others[i], found[i] = own.slowest(others[i])
 		})
 	}
-	parts, needed := memory.Catalogue(), z.neededRates(s)
+	parts := memory.Catalogue()
 	s.Parts = make([]PartFit, len(parts))
 	for i, part := range parts {
-		start(func(own *sizer) { s.Parts[i] = own.tryPart(s, part, needed) })
+		start(func(own *sizer) { s.Parts[i] = own.tryPart(s, part) })
 	}
 	if err := group.Wait(); err != nil {
 		return err
@@ -177,22 +177,6 @@ func (z *sizer) describe(s *Sizing) error {
 	}
 	rankParts(s.Parts)
 	return nil
-}
-
-// accessAt numbers the times of three digits: 1 to 999 ps, then 1.00 ns, 1.01 ns
-// and so on.
-func accessAt(index int) hwmodel.Time {
-	if index < 1000 {
-		return hwmodel.Time(index)
-	}
-	return hwmodel.Time(float64(100+(index-1000)%900) * math.Pow10(1+(index-1000)/900))
-}
-
-// slowestAccess is the number of 1 ms.
-const slowestAccess = 1000 + 6*900
-
-func accessIndex(t hwmodel.Time) int {
-	return leastWhole(1, slowestAccess, func(i int) bool { return accessAt(i) >= t })
 }
 
 func (z *sizer) check() error {

@@ -11,6 +11,9 @@ import (
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/memory"
+	"github.com/lcsim/lcsim/optimizer/internal/judge"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
+	"github.com/lcsim/lcsim/optimizer/internal/search"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -72,68 +75,71 @@ func (z *sizer) relativeError(b schemes.Bound) (float64, bool) {
 	return math.Sqrt(b.Variance) / z.share, true
 }
 
-// settle returns a solver and the rates that it chooses for a card.
-func (z *sizer) settle(p Problem) (*solver, Point) {
-	if z.err != nil {
-		return nil, Point{}
-	}
+// settle returns a card's group, with its rates chosen. It returns nil once there is an error.
+func (z *sizer) settle(p Problem) (g *group) {
 	p.Analytic, p.Trials = z.quick, 1
-	s, err := newSolver(z.ctx, p)
-	if z.err = err; err != nil {
-		return nil, Point{}
+	if z.err == nil {
+		g, z.err = chosenAlone(z.ctx, p)
 	}
-	point := s.safePoint(s.start(p.Params))
-	if p.PPR != 0 || p.ESR != 0 {
-		point, z.err = s.normalize(point)
+	if z.err != nil {
+		return nil
 	}
-	return s, point
+	return g
 }
 
 // shortage says why a card misses the target; "" if it meets it.
 func (z *sizer) shortage(p Problem) string {
-	s, point := z.settle(p)
-	if z.err != nil {
+	g := z.settle(p)
+	if g == nil {
 		return "not tried"
 	}
+	return z.shortageOf(g)
+}
+
+// shortageOf makes the checks of a verdict, the quickest first.
+func (z *sizer) shortageOf(g *group) string {
 	z.step()
-	defer func() { z.err = cmp.Or(s.err, z.ctx.Err()) }()
-	t, params := s.time, point.Params
-	for k, m := range s.memories {
-		if _, tooSmall := capacityFault(m, t.Bytes(k)); tooSmall {
-			return "too small for the state"
+	j := g.chooser.At(g.choice.Points)
+	defer func() { z.err = cmp.Or(z.err, g.fault(j.Card)) }()
+	aimed := j
+	if g.first.Strict {
+		aimed = j.On(j.AtLineRate())
+	}
+	for c := range judge.All(j.Budget(), j.Roomy(), aimed.Adapting(), j.Safe(g.first.Strict)) {
+		if c.Outcome() != judge.Holds && c.Kind != judge.Stalls { // a stall's own check is of a flood beyond the plan
+			return shortages[c.Kind]
 		}
 	}
-	switch {
-	case !t.fits(params):
-		return "too slow on average"
-	case !s.isSafe(point):
-		return "loses too much in the worst case"
-	case s.refuses() && (s.table.refusal(params) > t.maxLoss*slack || s.table.mean(params) > float64(s.table.tmax)*slack):
-		return "refuses too many flows"
-	case t.adaptsAside() && s.aimed().headroom(params) > float64(params.Headroom)*slack:
-		return "too slow to scan the table"
-	case t.WholeFlows && s.Traffic.Trace == nil && params.Rate(t.Stresses[0].Rate) > t.flowRate().rate:
-		return "too slow for bursts of whole flows"
+	if j.Traffic.Trace == nil && !j.On(j.AsPlanned()).AtUsualShares().Withstands(j.Card.Planned()...).Hold() {
+		return "loses too much in bursts"
 	}
-	if why := z.inaccuracy(s, point); why != "" {
+	if why := z.inaccuracy(g, j.Card); why != "" {
 		return why
 	}
-	if !z.quick && s.mostLoss(params).against(t.maxLoss) == fails {
-		if ok, _ := s.holds(s.design(point)); !ok {
+	if !z.quick && !j.OnGiven().Hold() {
+		if holds, _ := g.holdsWhenRun(j.Card); !holds {
 			return "loses too much on the traffic"
 		}
 	}
 	return ""
 }
 
-// inaccuracy says why a point misses the error target; "" if it meets it.
-func (z *sizer) inaccuracy(s *solver, point Point) string {
+var shortages = map[judge.Kind]string{
+	judge.Load: "too slow on average", judge.Bytes: "too small for the state", judge.Loss: "loses too much in the worst case",
+	judge.Records: "refuses too many flows", judge.Refusals: "refuses too many flows",
+	judge.PolicerLoad: "too many samples for the policer", judge.Policer: "too many samples for the policer",
+	judge.Periods: "too slow to scan the table", judge.Headroom: "too slow to scan the table",
+}
+
+// inaccuracy says why a group's task misses the error target at a card's rates; "" if it meets it.
+func (z *sizer) inaccuracy(g *group, c *offer.Card) string {
 	if z.maxError == 0 {
 		return ""
 	}
-	relative, ok := z.relativeError(s.bound(point.Params))
+	d := g.designs(c)[0]
+	relative, ok := z.relativeError(g.first.bound(d.Params))
 	if z.measured != nil {
-		z.latest = z.measure(s, point)
+		z.latest = z.measure(d)
 		if relative, ok = z.latest.relative, true; math.IsInf(relative, 1) {
 			return "it gives no estimate, or no flow is of the kind asked about"
 		}
@@ -164,17 +170,17 @@ func (z *sizer) meets(h Hardware) bool {
 // slowest returns h with the slowest memory that meets the target. The search spreads
 // out from the access time that h has, which is often the answer or near it.
 func (z *sizer) slowest(h Hardware) (Hardware, bool) {
-	fails := func(index int) bool { return !z.meets(Hardware{accessAt(index), h.Records, h.FIFO}) }
-	low, high := 0, slowestAccess+1 // the slowest known to meet it, and the fastest known not to
-	for at, stride := accessIndex(h.Access), 1; low < at && at < high; stride *= 16 {
+	fails := func(index int) bool { return !z.meets(Hardware{search.AccessAt(index), h.Records, h.FIFO}) }
+	low, high := 0, search.SlowestAccess+1 // the slowest known to meet it, and the fastest known not to
+	for at, stride := search.AccessIndex(h.Access), 1; low < at && at < high; stride *= 16 {
 		if fails(at) {
 			high, at = at, at-stride
 		} else {
 			low, at = at, at+stride
 		}
 	}
-	index := leastWhole(low+1, high, fails) - 1
-	h.Access = accessAt(index)
+	index := search.LeastWhole(low+1, high, fails) - 1
+	h.Access = search.AccessAt(index)
 	return h, index > 0
 }
 
@@ -182,7 +188,7 @@ func (z *sizer) slowest(h Hardware) (Hardware, bool) {
 // flow. It then doubles it, so that the memory need not be instant.
 func (z *sizer) grow(factor, perFlow int) (Hardware, error) {
 	card, flows := z.problem.Card, int(z.problem.Traffic.Flows)
-	h := Hardware{Access: accessAt(1), Records: card.Tmax, FIFO: card.FIFO}
+	h := Hardware{Access: search.AccessAt(1), Records: card.Tmax, FIFO: card.FIFO}
 	if z.problem.Scheme.RecordBytes == 0 {
 		h.Records = card.CounterCount()
 	}
@@ -218,11 +224,11 @@ func (z *sizer) propose() (Hardware, error) {
 	for before := (Hardware{}); h != before && z.err == nil; {
 		before = h
 		if z.sizesTable() {
-			h.Records = leastWhole(1, h.Records, func(n int) bool { return z.meets(Hardware{h.Access, n, h.FIFO}) })
+			h.Records = search.LeastWhole(1, h.Records, func(n int) bool { return z.meets(Hardware{h.Access, n, h.FIFO}) })
 		}
-		h.FIFO = leastWhole(0, h.FIFO, func(n int) bool { return z.meets(Hardware{h.Access, h.Records, n}) })
-		for next := accessIndex(h.Access) + 1; next <= slowestAccess && z.meets(Hardware{accessAt(next), h.Records, h.FIFO}); next++ {
-			h.Access = accessAt(next)
+		h.FIFO = search.LeastWhole(0, h.FIFO, func(n int) bool { return z.meets(Hardware{h.Access, h.Records, n}) })
+		for next := search.AccessIndex(h.Access) + 1; next <= search.SlowestAccess && z.meets(Hardware{search.AccessAt(next), h.Records, h.FIFO}); next++ {
+			h.Access = search.AccessAt(next)
 		}
 	}
 	return h, nil
@@ -252,12 +258,15 @@ func (z *sizer) tieFreeRates() {
 // freezeRates makes the rates chosen on h part of the target. Else any table would
 // do, at a rate near 0.
 func (z *sizer) freezeRates(h Hardware) {
-	_, point := z.settle(z.on(h, memory.Flat(h.Access)))
-	p := &z.problem
+	g := z.settle(z.on(h, memory.Flat(h.Access)))
+	if g == nil {
+		return
+	}
+	p, point := &z.problem, pointOf(g.choice.Points[g.members()[0]])
 	for _, rate := range rates {
 		if value := point.Rate(rate); value != 0 && p.Params.Rate(rate) == 0 {
 			if point.Binding(rate) != Normalized {
-				value = hwmodel.Probability(roundDown(float64(value), 4))
+				value = search.Printed(value)
 			}
 			p.Params = p.Params.With(rate, value)
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/optimizer/internal/search"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -40,7 +41,8 @@ func (z *sizer) accuracySeries(d linecard.Design) *series {
 	} else {
 		d.Queries = nil
 	}
-	return newSeries(d, z.problem.TargetSize, linecard.Options{})
+	d.ErrorSize = z.problem.TargetSize
+	return newSeries([]linecard.Design{d}, []linecard.Options{{}})
 }
 
 func (z *sizer) missOf(t Trials) Mean {
@@ -74,22 +76,20 @@ func byChanceAbove(seeds int, chance float64) float64 {
 	return math.Sqrt(distuv.ChiSquared{K: float64(seeds)}.Quantile(1-chance) / float64(seeds))
 }
 
-// measure returns a point's relative error. The runs' own standard errors are far
+// measure returns a design's relative error. The runs' own standard errors are far
 // steadier than their errors, and are believed unless those show a bias.
-func (z *sizer) measure(s *solver, point Point) (m measurement) {
-	key := measuredKey{point.Params, s.Card.Tmax}
+func (z *sizer) measure(d linecard.Design) (m measurement) {
+	key := measuredKey{d.Params, d.Card.Tmax}
 	if known, ok := z.measured[key]; ok {
 		return known
 	}
-	d := s.design(point)
 	d.Seed += searchSeed
 	runs := z.accuracySeries(d)
 	for seeds := 1; seeds <= searchSeeds; seeds += 2 { // two at a time, for two cores
-		_, t, err := runs.runTo(z.ctx, seeds)
-		if err != nil {
-			s.err = err
+		if z.err = runs.runTo(z.ctx, seeds); z.err != nil {
 			return measurement{relative: math.Inf(1)}
 		}
+		t := runs.trials(0)
 		executed, foretold := z.errorOf(t)
 		if foretold > 0 && executed <= foretold*byChanceAbove(seeds, rarely) {
 			m = measurement{relative: foretold}
@@ -111,8 +111,8 @@ func (z *sizer) proposeByRuns() (Hardware, error) {
 	if err != nil {
 		return h, err
 	}
-	h, at := z.leastByRuns(float64(accessAt(slowestAccess)), func(t float64) Hardware {
-		return Hardware{accessAt(accessIndex(hwmodel.Time(t))), h.Records, h.FIFO}
+	h, at := z.leastByRuns(float64(search.AccessAt(search.SlowestAccess)), func(t float64) Hardware {
+		return Hardware{search.AccessAt(search.AccessIndex(hwmodel.Time(t))), h.Records, h.FIFO}
 	})
 	if at.crowded && at.relative >= z.maxError { // there is no error to spare
 		return h, nil
@@ -166,16 +166,16 @@ func (z *sizer) meetsAllButTheError(h Hardware) bool {
 
 // confirm executes a proposal's accuracy. Traffic that tests timing alone has none.
 func (z *sizer) confirm(proposal *Sizing) error {
-	s, point := z.settle(proposal.Problem)
-	if z.err != nil || s.Traffic.Steady() {
+	g := z.settle(proposal.Problem)
+	if g == nil || z.problem.Traffic.Steady() {
 		return z.err
 	}
 	proposal.Seeds = max(confirmingSeeds, z.problem.Trials)
-	_, t, err := z.accuracySeries(s.design(point)).runTo(z.ctx, proposal.Seeds)
-	if err != nil {
+	runs := z.accuracySeries(g.designs(g.chooser.At(g.choice.Points).Card)[0])
+	if err := runs.runTo(z.ctx, proposal.Seeds); err != nil {
 		return err
 	}
-	proposal.Executed, _ = z.errorOf(t)
+	proposal.Executed, _ = z.errorOf(runs.trials(0))
 	doubt := rarely
 	if proposal.ByRuns { // a search among noisy runs tends to end on a lucky one
 		doubt = seldom

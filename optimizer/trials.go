@@ -1,17 +1,13 @@
 package optimizer
 
 import (
-	"context"
-	"runtime"
-	"slices"
-
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/optimizer/internal/judge"
 )
 
 // A Mean is an average over trials.
@@ -60,31 +56,7 @@ type Trials struct {
 	// sequence numbers added to the packets and to θ̂k, if there was any guessing.
 	TargetMiss, Misread, MisreadShare Mean
 
-	tally tally
-}
-
-// A tally sums up what some runs lost.
-type tally struct {
-	runs                                                      int
-	packets, selected, lost, overflows, lostAdapting, policed int64
-	admitted, refused, intervals, rounds, overruns            int64
-	tablePeak                                                 int
-	logBytes                                                  hwmodel.Bytes
-}
-
-func tallyOf(r *linecard.Result) tally {
-	return tally{
-		1, r.Packets, r.Selected, r.Lost, r.Overflows, r.AdaptationLost, r.Policed,
-		r.Table.Admitted, r.Table.Refused, r.Intervals, r.Rounds, r.Overruns, r.Table.Peak, r.Table.StepBytes,
-	}
-}
-
-func (a tally) plus(b tally) tally {
-	return tally{
-		a.runs + b.runs, a.packets + b.packets, a.selected + b.selected, a.lost + b.lost, a.overflows + b.overflows, a.lostAdapting + b.lostAdapting, a.policed + b.policed,
-		a.admitted + b.admitted, a.refused + b.refused, a.intervals + b.intervals, a.rounds + b.rounds, a.overruns + b.overruns,
-		max(a.tablePeak, b.tablePeak), max(a.logBytes, b.logBytes),
-	}
+	tally judge.Tally
 }
 
 // TotalMeans averages linecard.Totals.
@@ -134,67 +106,8 @@ func (s samples) addPerFlow(m *PerFlowMeans, f linecard.PerFlow) {
 	}
 }
 
-// A series is the runs of one design on consecutive seeds, to which more can be added.
-type series struct {
-	design  linecard.Design
-	target  int
-	options linecard.Options // of the first run
-	first   *linecard.Result
-	sums    Trials // whose distributions are not yet divided
-	values  samples
-}
-
-func newSeries(d linecard.Design, target int, o linecard.Options) *series {
-	d.ErrorSize = target
-	return &series{design: d, target: target, options: o, sums: Trials{Answers: make([]AnswerMeans, len(d.Queries))}, values: samples{}}
-}
-
-func runTrials(ctx context.Context, d linecard.Design, count, target int, o linecard.Options) (first *linecard.Result, _ Trials, err error) {
-	return newSeries(d, target, o).runTo(ctx, count)
-}
-
-// runTo runs seeds until there are so many: in parallel, and a few at a time so that
-// memory stays flat.
-func (s *series) runTo(ctx context.Context, count int) (first *linecard.Result, _ Trials, err error) {
-	d, o, cores := s.design, s.options, runtime.GOMAXPROCS(0)
-	for s.sums.Count < count {
-		done := s.sums.Count
-		results := make([]*linecard.Result, min(8*cores, count-done))
-		group, ctx := errgroup.WithContext(ctx)
-		group.SetLimit(cores)
-		for i := range results {
-			trial, options := d, o
-			if trial.Seed += uint64(done + i); done+i > 0 {
-				options = linecard.Options{TimingOnly: o.TimingOnly}
-			}
-			group.Go(func() (err error) {
-				results[i], err = linecard.Run(ctx, trial, options)
-				return err
-			})
-		}
-		if err := group.Wait(); err != nil {
-			return nil, Trials{}, err
-		}
-		if done == 0 {
-			s.first = results[0]
-		}
-		for _, r := range results {
-			s.sums.add(r, s.target, s.values)
-		}
-		s.sums.Count += len(results)
-	}
-	for m, v := range s.values {
-		*m = meanOf(v)
-	}
-	t := s.sums
-	t.Shares, t.Estimates, t.Answers = slices.Clone(t.Shares), slices.Clone(t.Estimates), slices.Clone(t.Answers)
-	floats.Scale(1/float64(max(t.TargetTrue.Count, 1)), t.Shares)
-	floats.Scale(1/float64(max(t.L2Error.Count, 1)), t.Estimates)
-	return s.first, t, nil
-}
-
 func (t *Trials) add(r *linecard.Result, target int, s samples) {
-	t.tally = t.tally.plus(tallyOf(r))
+	t.tally.Add(r)
 	s.add(&t.Packets, float64(r.Packets))
 	s.add(&t.Selected, float64(r.Selected))
 	s.add(&t.Lost, float64(r.Lost))

@@ -23,7 +23,7 @@ func NewTable(env Env, weigh func(counted int64) Record) *Table {
 // Find reports whether packet i's flow has a record, and fills in the table's part of w.
 func (t *Table) Find(b *workloads.Batch, i int, w *Work) bool {
 	t.table.begin(b)
-	t.found, w.Entries[0] = t.table.find(b, i), b.Flows.Hash[b.Flow[i]]
+	t.found, w.Entries[0] = t.table.find(b, i), b.Flows.Hash[t.table.flowOf(b, i)]
 	if t.table.chains != nil {
 		w.Probes = t.table.chains.extraProbes(w.Entries[0], t.found)
 	}

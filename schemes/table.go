@@ -95,7 +95,7 @@ func newTable(env Env, weigh func(slot, *Record)) table {
 }
 
 // begin readies the table for a batch. It reports whether the batch is the first
-// of worst-case traffic, all of whose flows it then tracks.
+// of worst-case traffic, whose flows it then tracks as far as it has room.
 func (t *table) begin(b *workloads.Batch) bool {
 	if t.slots != nil {
 		return false
@@ -113,7 +113,7 @@ func (t *table) begin(b *workloads.Batch) bool {
 		t.expiry = newExpiry(t.Env, most)
 	}
 	if b.Steady {
-		for flow := range b.Flows.Hash {
+		for flow := range min(t.Records, len(t.slots)) {
 			t.records[t.open(b.Flows, workloads.FlowID(flow))].count = 1
 		}
 		t.status.Peak = t.status.Occupied
@@ -121,11 +121,21 @@ func (t *table) begin(b *workloads.Batch) bool {
 	return b.Steady
 }
 
+// flowOf returns packet i's flow. Worst-case traffic has a flow for each record of the
+// card's largest table, so in a smaller one several stand for the same.
+func (t *table) flowOf(b *workloads.Batch, i int) workloads.FlowID {
+	flow := b.Flow[i]
+	if t.steady && int(flow) >= t.Records {
+		return flow % workloads.FlowID(t.Records)
+	}
+	return flow
+}
+
 // find returns the slot of packet i's flow, after ending the records that have
 // been idle too long.
 func (t *table) find(b *workloads.Batch, i int) slot {
-	if t.steady { // every flow was given a record, in order
-		return slot(b.Flow[i]) + 1
+	if t.steady { // the flows were given records in order
+		return slot(t.flowOf(b, i)) + 1
 	}
 	if t.timed {
 		t.expire(b.Stamp(i))
@@ -139,7 +149,7 @@ func (t *table) find(b *workloads.Batch, i int) slot {
 // admit asks the card to do packet i's job, on record s or to find that there is none.
 func (t *table) admit(b *workloads.Batch, i int, s slot, job int) bool {
 	if t.work.Job = job; t.Addressed || t.chains != nil {
-		t.work.Entries[0] = b.Flows.Hash[b.Flow[i]]
+		t.work.Entries[0] = b.Flows.Hash[t.flowOf(b, i)]
 	}
 	if t.chains != nil {
 		t.work.Probes = t.chains.extraProbes(t.work.Entries[0], s)

@@ -10,7 +10,7 @@ import (
 )
 
 // Use reads a card file, and hands a function one problem for each of its tasks,
-// ready for optimizer.Share. Any capture that the file names stays open until the
+// ready for optimizer.OptimizeCard or EvaluateCard. Any capture that the file names stays open until the
 // function returns. Each override is written as for --set: "netflow.pp=1/1000".
 func Use(path string, overrides []string, use func(tasks []optimizer.Problem) error) error {
 	loader, values := settings.NewLoader(), settings.Values{"card": path}

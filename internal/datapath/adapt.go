@@ -27,10 +27,10 @@ type Adaptations struct {
 // the table, and when the latest scan began, the share ahead was still to be freed.
 type eviction struct{ records, ahead float64 }
 
-// NewAdaptations returns a task's adaptations, none so far. With stall, no job
+// NewAdaptations returns the n-th task's adaptations, none so far. With stall, no job
 // starts until an adaptation's scan is over.
-func NewAdaptations(l *Layout, stations []*Station, stall bool) *Adaptations {
-	return &Adaptations{Scan: NewScan("adaptation", stations), layout: l, stall: stall}
+func NewAdaptations(l *Layout, n int, stations []*Station, stall bool) *Adaptations {
+	return &Adaptations{Scan: NewScan("adaptation", n, stations), layout: l, stall: stall}
 }
 
 // UnderWay reports whether a scan is going on at t.
@@ -39,7 +39,7 @@ func (w *Adaptations) UnderWay(t hwmodel.Time) bool {
 	return left > 0 || t < done
 }
 
-// Adapt starts an adaptation at t. One visit to a record serves every adaptation
+// Adapt starts an adaptation at t, ahead of the task's routines. One visit to a record serves every adaptation
 // so far, and writes all its waiting counts to the log together.
 func (w *Adaptations) Adapt(t hwmodel.Time, a schemes.Adaptation) {
 	left, done := w.Progress(t)
@@ -52,7 +52,7 @@ func (w *Adaptations) Adapt(t hwmodel.Time, a schemes.Adaptation) {
 			a.Logged = min(a.Logged+waiting[len(waiting)-1].Writes, a.Records)
 		}
 	}
-	w.Start(t, w.layout.AdaptationChores(a))
+	w.Start(t, 0, w.layout.AdaptationChores(a))
 	if w.stall {
 		w.stations[w.layout.Legs(0, 0)[0].Memory].block(w.finish(true))
 		return

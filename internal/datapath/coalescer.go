@@ -4,12 +4,12 @@ import (
 	"slices"
 )
 
-// A coalescer is a small write-back cache with least-recently-used replacement.
+// A Coalescer is a small write-back cache with least-recently-used replacement.
 // Reading a cached address costs nothing, even if it holds no record. The first
 // write to one pays, in advance, for its write-back, and later ones are free.
-type coalescer struct {
+type Coalescer struct {
 	lines []cacheLine // the most recent first
-	size  int
+	Size  int
 }
 
 type cacheLine struct {
@@ -17,23 +17,23 @@ type cacheLine struct {
 	dirty   bool
 }
 
-func (c *coalescer) find(address uint64) int {
+func (c *Coalescer) find(address uint64) int {
 	return slices.IndexFunc(c.lines, func(l cacheLine) bool { return l.address == address })
 }
 
-// absorbs reports whether the cache spares the memory an access.
-func (c *coalescer) absorbs(address uint64, write bool) bool {
+// Absorbs reports whether the cache spares the memory an access.
+func (c *Coalescer) Absorbs(address uint64, write bool) bool {
 	i := c.find(address)
 	return i >= 0 && (!write || c.lines[i].dirty)
 }
 
-// use makes an address the most recent, bringing it in if need be.
-func (c *coalescer) use(address uint64, write bool) {
+// Use makes an address the most recent, bringing it in if need be.
+func (c *Coalescer) Use(address uint64, write bool) {
 	line, i := cacheLine{address, write}, c.find(address)
 	if i >= 0 {
 		line.dirty = line.dirty || c.lines[i].dirty
 	} else {
-		if len(c.lines) < c.size {
+		if len(c.lines) < c.Size {
 			c.lines = append(c.lines, line)
 		}
 		i = len(c.lines) - 1

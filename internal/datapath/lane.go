@@ -12,6 +12,7 @@ import (
 // A Lane is one task's way through the stations, during one run.
 type Lane struct {
 	*Layout
+	Task     int        // its number on the card
 	Stations []*Station // by memory; other tasks may share them
 	Use      []Usage    // by memory: what its jobs took
 	// Coalesced counts the jobs that the caches absorbed whole, and Overflows those
@@ -22,7 +23,7 @@ type Lane struct {
 	bursts []int // of each job there
 
 	salt      uint64      // keeps its addresses apart from other tasks'
-	caches    []coalescer // by structure
+	caches    []Coalescer // by structure
 	narrow    *narrowCounters
 	remembers bool  // there are caches or narrow counters
 	due       []Leg // scratch: the legs of the job on offer, with real addresses
@@ -30,12 +31,12 @@ type Lane struct {
 
 // NewLane returns the lane of the n-th task on a card.
 func NewLane(l *Layout, stations []*Station, n int, seed uint64) *Lane {
-	lane := &Lane{Layout: l, Stations: stations, Use: make([]Usage, len(stations)), salt: mixer.Mix(uint64(n)) - mixer.Mix(0)}
+	lane := &Lane{Layout: l, Task: n, Stations: stations, Use: make([]Usage, len(stations)), salt: mixer.Mix(uint64(n)) - mixer.Mix(0)}
 	first := l.Homes[0][0].Memory
 	plain := l.NarrowBits == 0 && stations[first].burst > 0 && !l.Chained()
 	for _, homes := range l.Homes {
 		size := l.Memories[homes[0].Memory].Coalesce
-		lane.caches, plain = append(lane.caches, coalescer{size: size}), plain && size == 0 && homes[0].Memory == first
+		lane.caches, plain = append(lane.caches, Coalescer{Size: size}), plain && size == 0 && homes[0].Memory == first
 		lane.remembers = lane.remembers || size > 0 || l.NarrowBits > 0
 	}
 	for job := range l.Jobs {
@@ -128,7 +129,7 @@ func (lane *Lane) queue(leg *Leg, w *schemes.Work, cached, join bool) {
 		if structure != structureOf(a) {
 			structure, home = structureOf(a), lane.home(w, structureOf(a))
 		}
-		if waits = waits || a.Waits; cached && lane.remembers && lane.caches[structure].absorbs(home, a.Write) {
+		if waits = waits || a.Waits; cached && lane.remembers && lane.caches[structure].Absorbs(home, a.Write) {
 			continue
 		}
 		due.Accesses = append(due.Accesses, memory.Access{Address: memory.Neighbour(home, int(a.Address%(1<<hopBits))), Write: a.Write, Bursts: a.Bursts, Waits: waits})
@@ -143,8 +144,8 @@ func (lane *Lane) queue(leg *Leg, w *schemes.Work, cached, join bool) {
 func (lane *Lane) commit(legs []Leg, w *schemes.Work) {
 	for i := range legs {
 		for _, a := range legs[i].Accesses {
-			if cache := &lane.caches[structureOf(a)]; cache.size > 0 {
-				cache.use(lane.home(w, structureOf(a)), a.Write)
+			if cache := &lane.caches[structureOf(a)]; cache.Size > 0 {
+				cache.Use(lane.home(w, structureOf(a)), a.Write)
 			}
 		}
 	}

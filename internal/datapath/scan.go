@@ -23,7 +23,9 @@ type scanPart struct {
 	chores      []Chore
 	left, total int // accesses
 	from, done  hwmodel.Time
+	due         hwmodel.Time // when it should have ended
 	use         *Usage
+	turns       *turns
 }
 
 const never hwmodel.Time = math.MaxInt64 / 2
@@ -31,23 +33,26 @@ const never hwmodel.Time = math.MaxInt64 / 2
 // ScanPlaces is how many of the places in flight background work may fill.
 func ScanPlaces(inFlight int) int { return max(1, inFlight/4) }
 
-// NewScan returns a scan with nothing to do. Earlier ones go first.
-func NewScan(name string, stations []*Station) *Scan {
+// NewScan returns a scan of the n-th task on a card, with nothing to do.
+func NewScan(name string, n int, stations []*Station) *Scan {
 	scan := &Scan{Name: name, Use: make([]Usage, len(stations)), stations: stations}
 	for k, s := range stations {
-		part := &scanPart{use: &scan.Use[k]}
-		scan.parts, s.scans = append(scan.parts, part), append(s.scans, part)
+		part := &scanPart{use: &scan.Use[k], turns: s.turnsOf(n)}
+		part.turns.scans = append(part.turns.scans, part)
+		scan.parts = append(scan.parts, part)
 	}
 	return scan
 }
 
-// Start has the scan do the given chores from t on, in place of any that are left.
-func (scan *Scan) Start(t hwmodel.Time, chores []Chore) {
+// Start has the scan do the given chores from t on, in place of any that are left. Of a
+// task's scans, the one that is due to end soonest goes first.
+func (scan *Scan) Start(t, due hwmodel.Time, chores []Chore) {
 	for k, part := range scan.parts {
 		s := scan.stations[k]
 		s.CatchUp(t)
+		s.join(part.turns)
 		s.backlog -= part.left
-		part.chores, part.left, part.from = part.chores[:0], 0, t
+		part.chores, part.left, part.from, part.due = part.chores[:0], 0, t, due
 		for _, c := range chores {
 			if c.Memory == k {
 				part.chores, part.left = append(part.chores, c), part.left+c.Reads+c.Writes
@@ -75,9 +80,9 @@ func (scan *Scan) finish(stall bool) (done hwmodel.Time) {
 	for k, part := range scan.parts {
 		s := scan.stations[k]
 		if stall {
-			s.work(part, never, len(s.finishes))
+			s.work(part, never, len(s.finishes), part.left)
 		}
-		s.work(part, never, ScanPlaces(len(s.finishes)))
+		s.work(part, never, ScanPlaces(len(s.finishes)), part.left)
 		done = max(done, part.done)
 	}
 	return done
@@ -85,16 +90,24 @@ func (scan *Scan) finish(stall bool) (done hwmodel.Time) {
 
 // CatchUp does the background work that starts before t.
 func (s *Station) CatchUp(t hwmodel.Time) {
-	for i := 0; s.backlog > 0 && i < len(s.scans); i++ {
-		s.work(s.scans[i], t, ScanPlaces(len(s.finishes)))
+	places := ScanPlaces(len(s.finishes))
+	for s.backlog > 0 && max(s.started, s.finishes[len(s.finishes)-places]) < t {
+		part, accesses := s.nextTurn()
+		before := part.use.Busy
+		whole := s.work(part, t, places, accesses)
+		part.turns.spent += part.use.Busy - before
+		if !whole {
+			return
+		}
 	}
 }
 
-func (s *Station) work(part *scanPart, t hwmodel.Time, places int) {
-	for i := 0; part.left > 0; {
+// work does about so many of a scan's accesses, and reports false if t comes first.
+func (s *Station) work(part *scanPart, t hwmodel.Time, places, accesses int) bool {
+	for i, stop := 0, max(part.left-accesses, 0); part.left > stop; {
 		c, start := &part.chores[i], max(part.from, s.started, s.finishes[len(s.finishes)-places])
 		if start >= t {
-			return
+			return false
 		}
 		if c.Reads+c.Writes == 0 {
 			i++
@@ -102,10 +115,10 @@ func (s *Station) work(part *scanPart, t hwmodel.Time, places int) {
 		}
 		reads, writes := min(c.Reads, 1), min(c.Writes, 1)
 		if each := s.burst * hwmodel.Time(c.Bursts); each > 0 { // on flat memory, all that start before t at once
-			n := int(min(int64(c.Reads+c.Writes), int64((t-start+each-1)/each)))
+			n := int(min(int64(c.Reads+c.Writes), int64(part.left-stop), int64((t-start+each-1)/each)))
 			reads = min(n, c.Reads)
 			writes = n - reads
-		} else if s.skip(part, c, start, t, places) {
+		} else if s.skip(part, c, start, t, places, part.left-stop) {
 			continue
 		}
 		c.Reads, c.Writes = c.Reads-reads, c.Writes-writes
@@ -113,17 +126,22 @@ func (s *Station) work(part *scanPart, t hwmodel.Time, places int) {
 		part.done = max(part.done, s.visit(start, reads*c.Bursts, writes*c.Bursts, part.use))
 		s.followFinishes()
 	}
+	return true
 }
+
+// NeverSkip has the station run every visit of background work, however long the memory is idle.
+func (s *Station) NeverSkip() { s.neverSkips = true }
 
 // skip counts a chore's visits at their sustained pace, in place of running them, while
 // they have a banked memory to themselves. It leaves the last few before t or the
 // chore's end to be run, so that a job meets the memory as busy as it would be.
-func (s *Station) skip(part *scanPart, c *Chore, start, t hwmodel.Time, places int) bool {
+func (s *Station) skip(part *scanPart, c *Chore, start, t hwmodel.Time, places, accesses int) bool {
 	reads, writes, left, kept := min(c.Reads, 1), min(c.Writes, 1), max(c.Reads, c.Writes), 4*places+16
 	if reads+writes == 2 {
 		left = min(c.Reads, c.Writes)
 	}
-	if left < 64*kept || t-start < hwmodel.Microsecond || s.watch != nil {
+	left = min(left, accesses/(reads+writes))
+	if left < 64*kept || t-start < hwmodel.Microsecond || s.neverSkips {
 		return false
 	}
 	key := [3]int{reads * c.Bursts, writes * c.Bursts, places}

@@ -23,12 +23,13 @@ type Station struct {
 	roomAt   hwmodel.Time
 	watch    func(arrival, start, finish hwmodel.Time)
 
-	scans   []*scanPart
-	backlog int // accesses that they have left
-	visits  uint64
-	visited [2]memory.Access // scratch
-	unit    memory.Unit
-	paces   map[[3]int]float64 // picoseconds for each visit, by its reads, writes and places
+	tasks      []*turns // their background work
+	backlog    int      // accesses that it has left
+	visits     uint64
+	visited    [2]memory.Access // scratch
+	unit       memory.Unit
+	neverSkips bool
+	paces      map[[3]int]float64 // picoseconds for each visit, by its reads, writes and places
 
 	peak, earlierPeak int // the most jobs that waited at once, since and before the last Sample
 }
@@ -56,7 +57,7 @@ func NewStations(memories []memory.Unit) (stations []*Station) {
 // Watch has the station report each job and each span that a bank is booked for.
 // It must come before any lane is made.
 func (s *Station) Watch(job func(arrival, start, finish hwmodel.Time), bank func(bank int, from, until hwmodel.Time)) {
-	s.watch, s.direct = job, false
+	s.watch, s.direct, s.neverSkips = job, false, true
 	s.device.Watch(bank)
 }
 
@@ -67,6 +68,14 @@ func (s *Station) Room(t hwmodel.Time) bool {
 		s.CatchUp(t)
 	}
 	return t >= s.roomAt
+}
+
+// FullUntil is when there is next room, if no background work starts meanwhile.
+func (s *Station) FullUntil() hwmodel.Time { return s.roomAt }
+
+// Serve takes a job for which there is Room.
+func (s *Station) Serve(t hwmodel.Time, job []memory.Access, bursts int, use *Usage) {
+	s.serve(t, job, bursts, use)
 }
 
 // RoomAt is when there is next room, or 0 while background work may yet move that.

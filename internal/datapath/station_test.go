@@ -77,8 +77,8 @@ func TestJobsInFlightAreBounded(t *testing.T) {
 
 func TestBackgroundWorkYieldsAfterOneAccess(t *testing.T) {
 	s := station(memory.Unit{Part: memory.Flat(100), FIFO: 1})
-	scan := NewScan("test", []*Station{s})
-	scan.Start(0, []Chore{{Reads: 4, Writes: 4, Bursts: 1}, {Writes: 2, Bursts: 1}})
+	scan := NewScan("test", 0, []*Station{s})
+	scan.Start(0, 0, []Chore{{Reads: 4, Writes: 4, Bursts: 1}, {Writes: 2, Bursts: 1}})
 	require.True(t, s.Room(250))
 	assert.Equal(t, hwmodel.Time(500), s.read(250, 0, 2))
 	left, _ := scan.Progress(250)

@@ -135,12 +135,12 @@ func why(v *optimizer.Verdict) string {
 func Card(t T, path string, overrides ...string) (feasible bool) {
 	t.Helper()
 	err := cardfile.Use(path, overrides, func(tasks []optimizer.Problem) error {
-		tasks, err := optimizer.Share(context.Background(), tasks)
-		feasible = err == nil
-		for _, task := range tasks {
-			v := evaluate(t, task)
-			if feasible = feasible && v != nil && v.Grade == optimizer.Feasible; v != nil && v.Grade != optimizer.Feasible {
-				t.Errorf("%s: the task %s is %s: %s", path, task.Card.Sharing.Name, v.Grade, why(v))
+		options := slices.Repeat([]linecard.Options{{TimingOnly: true}}, len(tasks))
+		verdicts, err := optimizer.EvaluateCard(context.Background(), tasks, options)
+		for n, v := range verdicts {
+			feasible = v.CardGrade == optimizer.Feasible
+			if v.Grade != optimizer.Feasible {
+				t.Errorf("%s: the task %s is %s: %s", path, tasks[n].Card.Sharing.Name, v.Grade, why(v))
 			}
 		}
 		return err

@@ -3,48 +3,59 @@ package record
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/lcsim/lcsim/cmd/internal/footprint"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/optimizer"
 )
 
-// answerCard answers every task of a card, and returns the outcome of the given one.
-// The options apply to that, but all keep a timeline if it does.
-func answerCard(ctx context.Context, s *settings.Setup, execute bool, o linecard.Options) (*Outcome, error) {
-	for _, task := range s.Tasks {
-		task.Analytic = s.Analytic
+// Answer optimizes a setup with any other tasks on its card and, with execute, runs them. The
+// options apply to the setup's own task, but all keep a timeline if it does.
+func Answer(ctx context.Context, s *settings.Setup, execute bool, o linecard.Options) (*Outcome, error) {
+	tasks := s.Tasks
+	if tasks == nil {
+		tasks = []*settings.Setup{s}
 	}
-	problems, err := optimizer.Share(ctx, s.Problems())
+	release, err := footprint.Reserve(ctx, s, execute)
 	if err != nil {
 		return nil, err
 	}
-	outcomes := make([]*Outcome, len(problems))
-	group, ctx := errgroup.WithContext(ctx)
-	for n, task := range s.Tasks {
-		options := linecard.Options{Timeline: o.Timeline, TimingOnly: o.TimingOnly}
-		if task == s {
-			options = o
-		}
-		group.Go(func() (err error) {
-			task.Problem = problems[n]
-			if outcomes[n], err = answerOne(ctx, task, execute, options); err != nil {
-				return fmt.Errorf("task %s: %w", task.Text("task"), err)
-			}
-			return nil
-		})
+	defer release()
+	own := slices.Index(tasks, s)
+	problems, options := make([]optimizer.Problem, len(tasks)), make([]linecard.Options, len(tasks))
+	for n, task := range tasks {
+		task.Analytic = s.Analytic
+		problems[n], options[n] = task.Problem, linecard.Options{Timeline: o.Timeline, TimingOnly: o.TimingOnly}
 	}
-	if err := group.Wait(); err != nil {
+	options[own] = o
+	outcomes, err := answerAll(ctx, problems, execute, options)
+	if err != nil {
 		return nil, err
 	}
-	for _, each := range outcomes {
-		each.Whole = outcomes
+	for n, each := range outcomes {
+		each.Setup = tasks[n]
+		if s.Tasks != nil {
+			each.Whole = outcomes
+		}
 	}
-	return outcomes[slices.Index(s.Tasks, s)], nil
+	return outcomes[own], nil
+}
+
+func answerAll(ctx context.Context, problems []optimizer.Problem, execute bool, options []linecard.Options) (outcomes []*Outcome, _ error) {
+	if execute {
+		verdicts, err := optimizer.EvaluateCard(ctx, problems, options)
+		for _, v := range verdicts {
+			outcomes = append(outcomes, &Outcome{Plan: v.Plan, Verdict: v})
+		}
+		return outcomes, err
+	}
+	plans, err := optimizer.OptimizeCard(ctx, problems)
+	for _, plan := range plans {
+		outcomes = append(outcomes, &Outcome{Plan: plan})
+	}
+	return outcomes, err
 }
 
 // All returns the outcomes of every task on the card.
@@ -59,14 +70,7 @@ func (o *Outcome) All() []*Outcome {
 func (o *Outcome) TaskName() string { return cmp.Or(o.Given["task"], o.Scheme.Name) }
 
 // CardGrade is the worst verdict of any task.
-func (o *Outcome) CardGrade() optimizer.Grade {
-	for _, grade := range []optimizer.Grade{optimizer.Infeasible, optimizer.Unproven, optimizer.ThisTrafficOnly} {
-		if slices.ContainsFunc(o.All(), func(each *Outcome) bool { return each.Plan.Grade == grade }) {
-			return grade
-		}
-	}
-	return optimizer.Feasible
-}
+func (o *Outcome) CardGrade() optimizer.Grade { return o.Plan.CardGrade }
 
 var cardFields = []Field{
 	typed("task"),

@@ -1,11 +1,9 @@
 package record
 
 import (
-	"context"
 	"slices"
 	"strings"
 
-	"github.com/lcsim/lcsim/cmd/internal/footprint"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/optimizer"
@@ -21,31 +19,6 @@ type Outcome struct {
 	Rank    int                // in a comparison; else 0
 }
 
-// Answer optimizes a setup and, with execute, runs it.
-func Answer(ctx context.Context, s *settings.Setup, execute bool, o linecard.Options) (*Outcome, error) {
-	if s.Tasks != nil {
-		return answerCard(ctx, s, execute, o)
-	}
-	return answerOne(ctx, s, execute, o)
-}
-
-func answerOne(ctx context.Context, s *settings.Setup, execute bool, o linecard.Options) (*Outcome, error) {
-	release, err := footprint.Reserve(ctx, s, execute)
-	if err != nil {
-		return nil, err
-	}
-	defer release()
-	if !execute {
-		plan, err := optimizer.Optimize(ctx, s.Problem)
-		return &Outcome{Setup: s, Plan: plan}, err
-	}
-	v, err := optimizer.Evaluate(ctx, s.Problem, o)
-	if err != nil {
-		return nil, err
-	}
-	return &Outcome{Setup: s, Plan: v.Plan, Verdict: v}, nil
-}
-
 // Final returns the design with whatever the optimizer has chosen.
 func (o *Outcome) Final() *linecard.Design {
 	if o.Plan != nil {
@@ -57,36 +30,14 @@ func (o *Outcome) Final() *linecard.Design {
 // Adapts reports whether the scheme lowers its rate as its table fills.
 func (o *Outcome) Adapts() bool { return o.Scheme.Uses(schemes.Mu) }
 
-// Reasons lists why the design is infeasible. Without an execution to go by, a
-// calculated loss above the bound is such a reason.
-func (o *Outcome) Reasons() optimizer.Faults {
-	switch {
-	case o.Verdict != nil:
-		return o.Verdict.Reasons
-	case o.Plan.Confirmed:
-		return nil
-	case len(o.Plan.Failures) > 0:
-		return o.Plan.Failures
-	}
-	return slices.Concat(o.Plan.Faults, o.Plan.Risks)
-}
+// Reasons lists why the design is infeasible.
+func (o *Outcome) Reasons() optimizer.Faults { return o.Plan.Why }
 
 // Weaknesses lists how other traffic defeats a design that has no Reasons.
-func (o *Outcome) Weaknesses() optimizer.Faults {
-	if len(o.Reasons()) > 0 {
-		return nil
-	}
-	return slices.Concat(o.Plan.Faults, o.Plan.Risks, o.Plan.Weakness)
-}
+func (o *Outcome) Weaknesses() optimizer.Faults { return o.Plan.Beware }
 
-// FailsCheck reports whether the design fails --check. A run answers for the
-// given traffic; without one, or with --strict, every stress counts.
-func (o *Outcome) FailsCheck() bool {
-	if o.Strict || o.Verdict == nil && !o.Plan.Confirmed {
-		return o.Plan.Grade != optimizer.Feasible
-	}
-	return len(o.Reasons()) > 0
-}
+// FailsCheck reports whether the design fails --check.
+func (o *Outcome) FailsCheck() bool { return !o.Plan.Passes }
 
 // Cautions lists the warnings of the inputs and of the answer.
 func (o *Outcome) Cautions() []string { return slices.Concat(o.Warnings, o.Plan.Warnings) }

@@ -1,6 +1,7 @@
 package terminal
 
 import (
+	"math"
 	"strings"
 
 	"github.com/lcsim/lcsim/cmd/internal/record"
@@ -30,15 +31,12 @@ func worstCase(o *record.Outcome) Block {
 func Stresses(o *record.Outcome) [][]string {
 	cells, binding := [][]string{{"", "loss", "limit", "known by", ""}}, o.Plan.Stresses.Binding()
 	for _, s := range o.Plan.Stresses {
-		value, known := Percent(s.Value), "calculation"
+		value, known := Percent(s.Value), s.Method
 		if s.Measure != "loss" {
 			value += " " + s.Measure
 		}
-		if s.Evidence > 0 {
-			known = "a run"
-		}
-		if s.Evidence > 0 && s.Grade != optimizer.Infeasible {
-			known += ", down to " + Num(s.Evidence)
+		if s.High > s.Low {
+			known += ", " + interval(s)
 		}
 		mark := map[optimizer.Grade]string{optimizer.Infeasible: "fails", optimizer.Unproven: "unproven"}[s.Grade]
 		if s == binding && s.Value > 0 {
@@ -47,4 +45,17 @@ func Stresses(o *record.Outcome) [][]string {
 		cells = append(cells, []string{s.Name, value, Percent(s.Limit), known, mark})
 	}
 	return cells
+}
+
+// interval words where a stress's true loss lies, with its ends rounded outwards.
+func interval(s optimizer.Stress) string {
+	rounded := func(v float64, round func(float64) float64) string {
+		unit := math.Pow(10, math.Floor(math.Log10(v))-1)
+		return Percent(unit * round(v/unit))
+	}
+	high := rounded(s.High*(1-1e-9), math.Ceil)
+	if s.Low == 0 {
+		return "at most " + high
+	}
+	return rounded(s.Low, math.Floor) + " to " + high
 }

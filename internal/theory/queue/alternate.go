@@ -14,7 +14,8 @@ import (
 type Alternation struct {
 	Access float64 // slots
 	Depth  int
-	Kinds  [2][]Class
+	Kinds  [2]Streams
+	Own    int // the stream whose loss is asked for
 	// Resolution is the loss that matters. Far smaller ones may read as 0.
 	Resolution float64
 	// Quick credits a deep FIFO with less, and may read a few parts in a thousand low.
@@ -89,7 +90,7 @@ func (a Alternation) asWork() (loss float64, final bool) {
 		return 1, false
 	}
 	slow := a.slower()
-	ratio := meanAccesses(a.Kinds[slow]) / meanAccesses(a.Kinds[1-slow])
+	ratio := a.meanAccesses(slow) / a.meanAccesses(1-slow)
 	worse := a.orAlone(a.orAlone(0, slow, int(float64(a.Depth)/ratio)), 1-slow, a.Depth)
 	loss = min(1, 2*ratio*worse)
 	return loss, loss <= a.Resolution || a.Depth > a.deepest()*3/2
@@ -98,7 +99,10 @@ func (a Alternation) asWork() (loss float64, final bool) {
 // orAlone returns a loss or, if it is more, that of one kind alone with a FIFO of some
 // depth. A bound often shows that it is not, which spares the chain.
 func (a Alternation) orAlone(loss float64, kind, depth int) float64 {
-	q, alone, known := newSteady(a.Access, depth, 0, a.Kinds[kind])
+	if len(a.Kinds[kind]) > 1 {
+		return max(loss, SharedLoss(a.Access, depth, 0, a.Own, a.Kinds[kind]))
+	}
+	q, alone, known := newSteady(a.Access, depth, 0, a.Kinds[kind][0])
 	if known {
 		return max(loss, alone)
 	}
@@ -121,10 +125,15 @@ func (a Alternation) deepest() int {
 
 // slower is the kind with the longer jobs.
 func (a Alternation) slower() int {
-	if meanAccesses(a.Kinds[1]) > meanAccesses(a.Kinds[0]) {
+	if a.meanAccesses(1) > a.meanAccesses(0) {
 		return 1
 	}
 	return 0
+}
+
+func (a Alternation) meanAccesses(kind int) float64 {
+	classes, _ := a.Kinds[kind].pooled()
+	return meanAccesses(classes)
 }
 
 func meanAccesses(classes []Class) float64 {
@@ -135,13 +144,11 @@ func meanAccesses(classes []Class) float64 {
 	return work / totalRate(classes)
 }
 
-var followedLosses memo
-
 // followed is follow with the depth that is credited, once for equal questions.
 func (a Alternation) followed(runs Runs, bound float64) float64 {
 	a.Depth = min(a.Depth, a.deepest())
-	question := keyOf(a.Access, float64(a.Depth), a.Resolution, runs[0], runs[1], bound).with(a.Kinds[0]).with(a.Kinds[1])
-	return followedLosses.recall(question, func() float64 { return a.follow(runs, bound) })
+	question := keyOf(a.Access, float64(a.Depth), float64(a.Own), a.Resolution, runs[0], runs[1], bound).with(a.Kinds[0]...).with(a.Kinds[1]...)
+	return followedLosses.Recall(question.digest(), func() float64 { return a.follow(runs, bound) })
 }
 
 var spareStores = sync.Pool{New: func() any { return new([2]store) }}
@@ -153,13 +160,13 @@ var spareStores = sync.Pool{New: func() any { return new([2]store) }}
 // they have, the few long jobs that arrive behind it are taken for short ones. By
 // the time that those are served, the danger is over.
 func (a Alternation) follow(runs Runs, bound float64) float64 {
-	const mostTicksInAJob = 8
-	classes := slices.Concat(a.Kinds[0], a.Kinds[1])
-	if float64(longestOf(classes))*a.Access <= 1+tolerance {
+	if a.Kinds[0].neverFill(a.Access, a.Depth, 0) && a.Kinds[1].neverFill(a.Access, a.Depth, 0) {
 		return 0
 	}
-	access, classes := inFewerAccesses(a.Access, classes, mostTicksInAJob)
-	kinds, slow := [2][]Class{classes[:len(a.Kinds[0])], classes[len(a.Kinds[0]):]}, a.slower()
+	first, _ := a.Kinds[0].pooled()
+	second, _ := a.Kinds[1].pooled()
+	access, classes := inFewerAccesses(a.Access, slices.Concat(first, second), mostTicksInAJob)
+	kinds, slow := [2][]Class{classes[:len(first)], classes[len(first):]}, a.slower()
 	depth, link := a.Depth, clock{tick: access}
 	room := spareStores.Get().(*[2]store)
 	defer spareStores.Put(room)
@@ -169,13 +176,14 @@ func (a Alternation) follow(runs Runs, bound float64) float64 {
 
 	var offered float64
 	var sources [2]*source
-	for kind, classes := range kinds {
-		sources[kind] = &source{totalRate(classes), depth, map[int64]*spell{}}
+	for kind, streams := range a.Kinds {
+		_, rates := streams.pooled()
+		sources[kind] = &source{rates, a.Own, depth, map[int64]*spell{}}
 	}
 	run := func(kind int, advance func(*source, int64)) {
 		for range int(math.Ceil(runs[kind] * drain)) {
 			slots := link.next()
-			offered += float64(slots) * sources[kind].rate
+			offered += float64(slots) * sources[kind].rates[a.Own]
 			advance(sources[kind], slots)
 		}
 		long.settle()

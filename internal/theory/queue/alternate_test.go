@@ -44,17 +44,17 @@ func simulated(access float64, depth, piece int, kinds [2][]Class, slots [2]int,
 func TestNoAlternationLosesMoreThanCalculated(t *testing.T) {
 	t.Parallel()
 	for _, a := range []Alternation{
-		{12.5, 16, [2][]Class{{{0.033, 2}}, {{0.062, 1}}}, 1e-3, false},
-		{12.5, 32, [2][]Class{{{0.038, 2}}, {{0.074, 1}}}, 1e-3, false},
-		{12.5, 4, [2][]Class{{{0.016, 2}}, {{0.03, 1}}}, 1e-3, false},
-		{0.875, 6, [2][]Class{{{0.45, 2}}, {{0.95, 1}}}, 1e-3, false},
-		{3.3, 8, [2][]Class{{{0.06, 2}, {0.02, 4}}, {{0.11, 1}, {0.04, 3}}}, 1e-3, false},
+		{12.5, 16, [2]Streams{{{{0.033, 2}}}, {{{0.062, 1}}}}, 0, 1e-3, false},
+		{12.5, 32, [2]Streams{{{{0.038, 2}}}, {{{0.074, 1}}}}, 0, 1e-3, false},
+		{12.5, 4, [2]Streams{{{{0.016, 2}}}, {{{0.03, 1}}}}, 0, 1e-3, false},
+		{0.875, 6, [2]Streams{{{{0.45, 2}}}, {{{0.95, 1}}}}, 0, 1e-3, false},
+		{3.3, 8, [2]Streams{{{{0.06, 2}, {0.02, 4}}}, {{{0.11, 1}, {0.04, 3}}}}, 0, 1e-3, false},
 	} {
 		runs, _ := a.WorstRuns()
 		calculated, most := a.Loss(runs), 0.0
-		drain := float64(a.Depth+1) * meanAccesses(a.Kinds[0]) * a.Access
+		drain := float64(a.Depth+1) * a.meanAccesses(0) * a.Access
 		for _, r := range []Runs{runs, {0.2, 0.2}, {0.5, 0.5}, {1, 0.4}, {1, 1}, {2, 0.5}, {1.7, 0.7}, {4, 1}, {2, 2}, {8, 4}} {
-			most = max(most, simulated(a.Access, a.Depth, 0, a.Kinds, [2]int{int(r[0]*drain + 1), int(r[1]*drain + 1)}, 500_000))
+			most = max(most, simulated(a.Access, a.Depth, 0, [2][]Class{a.Kinds[0][0], a.Kinds[1][0]}, [2]int{int(r[0]*drain + 1), int(r[1]*drain + 1)}, 500_000))
 		}
 		noise := math.Sqrt(float64(a.Depth) * most / 500_000) // losses come in bursts of up to half the depth
 		assert.LessOrEqual(t, most, calculated+4*noise, "%v", a)
@@ -65,7 +65,7 @@ func TestNoAlternationLosesMoreThanCalculated(t *testing.T) {
 func TestABufferOfWorkLosesMoreThanTheFIFO(t *testing.T) {
 	t.Parallel()
 	for _, rates := range [][2]float64{{0.029, 0.066}, {0.031, 0.045}, {0.025, 0.069}, {0.0295, 0.06}} {
-		a := Alternation{Access: 12.5, Depth: 40, Kinds: [2][]Class{{{rates[0], 2}}, {{rates[1], 1}}}, Resolution: 1e-9}
+		a := Alternation{Access: 12.5, Depth: 40, Kinds: [2]Streams{{{{rates[0], 2}}}, {{{rates[1], 1}}}}, Resolution: 1e-9}
 		bound, _ := a.asWork()
 		_, followed := a.WorstRuns()
 		assert.Greater(t, bound, margin*followed, rates)
@@ -81,7 +81,7 @@ func TestLossBehindBackgroundWork(t *testing.T) {
 }
 
 func BenchmarkAlternation(b *testing.B) {
-	a := Alternation{12.5, 16, [2][]Class{{{0.0235, 2}}, {{0.043, 1}}}, 1e-6, false}
+	a := Alternation{12.5, 16, [2]Streams{{{{0.0235, 2}}}, {{{0.043, 1}}}}, 0, 1e-6, false}
 	for b.Loop() {
 		a.follow(Runs{2.2, 1}, 1)
 	}

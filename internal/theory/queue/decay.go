@@ -98,13 +98,3 @@ func (q steady) estimate() float64 {
 	}
 	return q.loss()
 }
-
-// Estimate is Loss without background work, to a few parts in a thousand either way. It is
-// for a search that asks many times, and never for a verdict.
-func Estimate(access float64, depth int, classes ...Class) float64 {
-	q, loss, known := newSteady(access, depth, 0, classes)
-	if known {
-		return loss
-	}
-	return q.estimate()
-}

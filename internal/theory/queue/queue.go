@@ -14,6 +14,7 @@ package queue
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lcsim/lcsim/internal/support/arith"
 )
@@ -71,6 +72,15 @@ func inFewerAccesses(access float64, classes []Class, most int) (float64, []Clas
 		restated[i] = Class{c.Rate, (c.Accesses + unit - 1) / unit}
 	}
 	return access * float64(unit), restated
+}
+
+// The work of a chain, and of following an alternation, grows with the accesses of a job.
+const mostAccessesInAJob, mostTicksInAJob = 16, 8
+
+// withPieceInFewerAccesses restates a chain's jobs, and any piece of background work with them.
+func withPieceInFewerAccesses(access float64, piece int, classes []Class) (float64, int, []Class) {
+	access, all := inFewerAccesses(access, append(slices.Clip(classes), Class{Accesses: piece}), mostAccessesInAJob)
+	return access, all[len(classes)].Accesses, all[:len(classes)]
 }
 
 // tolerance absorbs the rounding of an access time that is a fraction in truth.

@@ -1,21 +1,21 @@
 package queue
 
-import "slices"
+import (
+	"math"
+	"slices"
 
-// SharedLoss is Loss for tasks that select packets independently and share
-// the FIFO. Each brings at most one job in a slot, and they enter in the order
-// given. It returns the loss of one of them, and that of all together.
-//
-// It is exact if all jobs are of one length. Otherwise it takes each job's length
-// to be drawn afresh, which makes the work less even than it is. The FIFO must
-// have a place for each task.
-func SharedLoss(access float64, depth, piece, own int, tasks ...[]Class) (ownLoss, pooled float64) {
-	var classes []Class
-	var rates []float64
-	var longest int
-	for _, task := range tasks {
-		rates, longest = append(rates, min(totalRate(task), 1)), longest+longestOf(task)
-		for _, c := range task {
+	"github.com/lcsim/lcsim/internal/support/arith"
+)
+
+// Streams are tasks that select packets independently and share the FIFO. Each brings
+// at most one job in a slot, and they enter in the order given.
+type Streams [][]Class
+
+// pooled returns the jobs of all the streams by their length, and each stream's rate.
+func (streams Streams) pooled() (classes []Class, rates []float64) {
+	for _, stream := range streams {
+		rates = append(rates, min(totalRate(stream), 1))
+		for _, c := range stream {
 			i := slices.IndexFunc(classes, func(other Class) bool { return other.Accesses == c.Accesses })
 			if i < 0 {
 				i, classes = len(classes), append(classes, Class{Accesses: c.Accesses})
@@ -23,34 +23,101 @@ func SharedLoss(access float64, depth, piece, own int, tasks ...[]Class) (ownLos
 			classes[i].Rate += c.Rate
 		}
 	}
-	total := totalRate(classes)
-	if rates[own] == 0 || float64(longest+piece)*access <= 1+tolerance {
-		return 0, 0
+	return classes, rates
+}
+
+// neverFill reports whether all that a slot can bring finds room, and ends within it.
+func (streams Streams) neverFill(access float64, depth, piece int) bool {
+	accesses, waiting := piece, min(piece, 1)-1
+	for _, stream := range streams {
+		accesses += longestOf(stream)
+		waiting += min(len(stream), 1)
 	}
-	const mostAccessesInAJob, mostSlots = 16, 20_000
-	access, classes = inFewerAccesses(access, append(classes, Class{Accesses: max(piece, classes[0].Accesses)}), mostAccessesInAJob)
-	if piece > 0 {
-		piece = classes[len(classes)-1].Accesses
+	return waiting <= depth && float64(accesses)*access <= 1+tolerance
+}
+
+// Distortion is the share by which a calculation may misjudge the variance of a slot's
+// work, from 0 to 1. It draws each job's length afresh, whichever stream brought the job,
+// and rounds lengths that are too unlike. Neither changes one stream, or jobs of one length.
+func (streams Streams) Distortion() float64 {
+	classes, rates := streams.pooled()
+	if len(streams) < 2 || len(classes) < 2 {
+		return 0
 	}
-	classes, depth = classes[:len(classes)-1], min(depth, MaxDepth)
+	var common int64
+	var squares float64
+	for _, c := range classes {
+		common = arith.GCD(common, int64(c.Accesses))
+		squares += c.Rate * float64(c.Accesses*c.Accesses)
+	}
+	if longestOf(classes) > mostTicksInAJob*int(common) {
+		return 1
+	}
+	truth, taken := squares, squares
+	for i, stream := range streams {
+		if len(stream) > 0 {
+			truth -= math.Pow(rates[i]*meanAccesses(stream), 2)
+			taken -= math.Pow(rates[i]*meanAccesses(classes), 2)
+		}
+	}
+	return min(1, math.Abs(truth-taken)/max(truth, taken))
+}
+
+// SharedLoss is Loss for one of several streams. It is exact unless they have a Distortion.
+func SharedLoss(access float64, depth, piece, own int, streams Streams) float64 {
+	if len(streams) == 1 {
+		return Loss(access, depth, piece, streams[0]...)
+	}
+	question := keyOf(access, float64(depth), float64(piece), float64(own)).with(streams...)
+	return sharedLosses.Recall(question.digest(), func() float64 { return sharedLoss(access, depth, piece, own, streams) })
+}
+
+func sharedLoss(access float64, depth, piece, own int, streams Streams) float64 {
+	const mostSlots = 20_000 // in a job; two jobs hardly ever share one of so many
+	classes, rates := streams.pooled()
+	switch {
+	case rates[own] == 0 || streams.neverFill(access, depth, piece):
+		return 0
+	case depth == 0 && piece > 0:
+		return 1
+	case depth == 0:
+		return sharedLossWithoutFIFO(access, own, streams)
+	case access*mostAccessesInAJob > mostSlots:
+		return Loss(access, depth, piece, classes...)
+	}
+	access, piece, classes = withPieceInFewerAccesses(access, piece, classes)
+	depth = min(depth, MaxDepth)
 	a, d := fraction(access, depth)
-	// An overloaded FIFO gives its few free places to the tasks that come first.
-	overload := max(0, 1-1/(total*meanAccesses(classes)*float64(a)/float64(d)))
-	solve := func(counted int) (lostPerJob float64, ok bool) {
+	lostForEachServed := func(counted int) (float64, bool) {
 		source := batches{rates, counted, depth}
 		loss, ok := newChain(a, d, depth, piece, source.arrivals, classes).solve(negligible)
 		return loss / (1 - loss), ok
 	}
-	if access*mostAccessesInAJob > mostSlots { // two jobs hardly ever share one of so many slots
-		pooled = Loss(access, depth, piece, classes...)
-		return pooled, pooled
+	total := totalRate(classes)
+	all, ok := lostForEachServed(everyTask)
+	if !ok { // it is overloaded, and its few free places may all go to the streams before this one
+		overload := max(0, 1-1/(total*meanAccesses(classes)*float64(a)/float64(d)))
+		return min(1, overload*total/rates[own])
 	}
-	all, ok := solve(everyTask)
-	if !ok {
-		return min(1, overload*total/rates[own]), overload
+	mine, _ := lostForEachServed(own)
+	return min(1, mine/(1+all)*total/rates[own])
+}
+
+// sharedLossWithoutFIFO goes by the slots in which the memory is free. A stream's job is
+// served in one of those if no earlier stream brings any.
+func sharedLossWithoutFIFO(access float64, own int, streams Streams) float64 {
+	var served, busy float64 // for each free slot: the chance for the stream, and the slots that follow
+	noneEarlier := 1.0
+	for i, stream := range streams {
+		if i == own {
+			served = noneEarlier
+		}
+		for _, c := range stream {
+			busy += noneEarlier * c.Rate * (math.Ceil(float64(c.Accesses)*access*(1-tolerance)) - 1)
+		}
+		noneEarlier *= 1 - min(totalRate(stream), 1)
 	}
-	mine, _ := solve(own)
-	return min(1, mine/(1+all)*total/rates[own]), all / (1 + all)
+	return (1 - served + busy) / (1 + busy)
 }
 
 const everyTask = -1
@@ -82,8 +149,13 @@ func (b batches) arrivals(slots int64, afterIdle bool) *arrivals {
 			top++
 		}
 	}
-	if afterIdle { // the slot brought at least the job that starts, and all found room
-		for task := range b.rates {
+	counts := func(task int) bool { return b.counted == everyTask || b.counted == task }
+	if afterIdle { // the slot brought at least the job that starts, and that one takes no place
+		var lostAtOnce float64
+		for task, rate := range b.rates {
+			if counts(task) {
+				lostAtOnce += rate * exactly[b.depth+1]
+			}
 			offer(task, false)
 		}
 		var some float64
@@ -93,10 +165,11 @@ func (b batches) arrivals(slots int64, afterIdle bool) *arrivals {
 		for j := range len(exactly) - 1 {
 			exactly[j], exactly[j+1] = exactly[j+1]/some, 0
 		}
+		lost[b.depth] = lostAtOnce / some
 	}
 	for range slots {
 		for task := range b.rates {
-			offer(task, b.counted == everyTask || b.counted == task)
+			offer(task, counts(task))
 		}
 	}
 	a := arrivalsOf(exactly[:top+1])

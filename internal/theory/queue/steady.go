@@ -19,7 +19,7 @@ func newSteady(access float64, depth, piece int, classes []Class) (q steady, los
 	classes = slices.DeleteFunc(slices.Clone(classes), func(c Class) bool { return c.Rate <= 0 })
 	rate := totalRate(classes)
 	load := rate * meanAccesses(classes) * access
-	const neverIdle, mostAccessesInAJob = 100, 16
+	const neverIdle = 100
 	switch {
 	case rate == 0:
 		return q, 0, true
@@ -32,11 +32,8 @@ func newSteady(access float64, depth, piece int, classes []Class) (q steady, los
 	case load > neverIdle || rate >= 1 && len(classes) == 1:
 		return q, max(0, 1-1/load), true
 	}
-	if piece > 0 {
-		access, classes = inFewerAccesses(access, append(classes, Class{Accesses: piece}), mostAccessesInAJob)
-		piece, classes = classes[len(classes)-1].Accesses, classes[:len(classes)-1]
-	} else if len(classes) > 1 {
-		access, classes = inFewerAccesses(access, classes, mostAccessesInAJob)
+	if piece > 0 || len(classes) > 1 {
+		access, piece, classes = withPieceInFewerAccesses(access, piece, classes)
 	}
 	depth = min(depth, MaxDepth)
 	a, d := fraction(access, depth)
@@ -58,11 +55,9 @@ func (q steady) load() (load float64) {
 	return load
 }
 
-var steadyLosses memo
-
 // loss is solve, once for equal queues.
 func (q steady) loss() float64 {
-	return steadyLosses.recall(keyOf(float64(q.a), float64(q.d), float64(q.depth), float64(q.piece)).with(q.classes), q.solve)
+	return steadyLosses.Recall(keyOf(float64(q.a), float64(q.d), float64(q.depth), float64(q.piece)).with(q.classes).digest(), q.solve)
 }
 
 func (q steady) solve() float64 {

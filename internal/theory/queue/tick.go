@@ -16,7 +16,8 @@ func (c *clock) next() int64 {
 
 // A source is one kind of packet, in front of a FIFO.
 type source struct {
-	rate  float64
+	rates []float64 // by stream
+	own   int       // the stream whose losses count
 	depth int
 	known map[int64]*spell
 }
@@ -34,12 +35,17 @@ func (s *source) during(slots int64) *spell {
 	if known := s.known[slots]; known != nil {
 		return known
 	}
-	made := &spell{arrivals: newArrivals(slots, s.rate), woken: newLayers(2, s.depth)}
+	made := &spell{arrivals: newArrivals(slots, s.rates[0]), woken: newLayers(2, s.depth)}
+	if len(s.rates) > 1 {
+		made.arrivals = batches{s.rates, s.own, s.depth + 1}.arrivals(slots, false)
+	}
+	if i := len(made.overflows) - 1 - (s.depth + 1); i >= 0 { // an idle memory has one place more
+		made.lostIfIdle = made.overflows[i].lost
+	}
 	for j := 1; j < len(made.exactly); j++ {
-		late := (float64(slots+1)/float64(j+1) - 0.5) / float64(slots) // how far into the spell the first of j comes
+		late := max(0, float64(slots+1)/float64(j+1)-0.5) / float64(slots) // how far into the spell the first of j comes
 		made.woken[0].addAt(min(j-1, s.depth), made.exactly[j]*(1-late))
 		made.woken[1].addAt(min(j-1, s.depth), made.exactly[j]*late)
-		made.lostIfIdle += made.exactly[j] * float64(max(j-1-s.depth, 0))
 	}
 	s.known[slots] = made
 	return made

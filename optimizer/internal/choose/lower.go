@@ -1,0 +1,253 @@
+package choose
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/theory/queue"
+	"github.com/lcsim/lcsim/optimizer/internal/judge"
+	"github.com/lcsim/lcsim/optimizer/internal/loss"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
+	"github.com/lcsim/lcsim/optimizer/internal/room"
+	"github.com/lcsim/lcsim/optimizer/internal/search"
+	"github.com/lcsim/lcsim/schemes"
+)
+
+// Lowering the free rates of all the tasks, until the checks of time hold.
+
+// lowerToSafe lowers them until the planned stresses hold or, if strict, all; as far as that helps.
+func (c Chooser) lowerToSafe(points []Point) {
+	const tries = 3 // the μ that is chosen last changes the background work, which the rates allowed for
+	adapts := c.Any(offer.Task.AdaptsAside)
+	for range tries {
+		before := slices.Clone(points)
+		c.lowerAsPlanned(points)
+		if c.Strict {
+			for n := range points {
+				c.lowerToPolicer(n, &points[n], room.LineRate(c.Card), c.safePolicerLoad(n))
+			}
+			lab := c.on(c.AtLineRate())
+			lab.lowerUnder(points, lab.All(), 1)
+		}
+		for n := range points {
+			c.lowerToSafeTable(n, &points[n])
+		}
+		c.completeAll(points, true)
+		if !adapts || slices.Equal(points, before) || c.At(points).Safe(c.Strict).Hold() {
+			return
+		}
+	}
+}
+
+func (c Chooser) on(card *offer.Card) Chooser {
+	c.Judge = c.On(card)
+	return c
+}
+
+// lowerAsPlanned lowers them under the planned stresses. A task that selects whole flows takes part
+// with the share of the packets that those may make up, and then gets the rate for its new share.
+func (c Chooser) lowerAsPlanned(points []Point) {
+	if !slices.ContainsFunc(points, Point.AnyFree) {
+		return
+	}
+	shares := slices.Clone(points)
+	for n, t := range c.At(points).AtUsualShares().Tasks {
+		shares[n].Params = t.Params
+	}
+	before, planned := slices.Clone(shares), c.on(c.AsPlanned())
+	planned.lowerUnder(shares, c.Card.Planned(), 0)
+	for n, t := range c.Tasks {
+		if !t.SelectsWholeFlows() {
+			points[n] = shares[n]
+		} else if shares[n] != before[n] {
+			points[n].lower(t.Gate(), c.WholeFlows(n).Rate(shares[n].Rate(t.Gate())), byTime)
+		}
+	}
+}
+
+// lowerUnder lowers them until the loads fit, no stress loses too much, and the routines end in time
+// beside many flows and so many hot ones.
+func (c Chooser) lowerUnder(points []Point, stresses []offer.Stress, hotFlows int) {
+	const passes = 4 // a simulation that held may be in doubt at lower rates, by chance
+	c.lowerToFit(points)
+	for pass, again := 0, true; again && pass < passes; pass++ {
+		before, simulated := slices.Clone(points), false
+		for _, stress := range stresses {
+			simulated = c.lowerUnderOne(points, stress) || simulated
+		}
+		c.lowerForRoutines(points, hotFlows)
+		again = simulated && !slices.Equal(points, before)
+	}
+}
+
+// lowerUnderOne lowers them for each pattern of a stress, and reports whether any loss was simulated.
+func (c Chooser) lowerUnderOne(points []Point, stress offer.Stress) (simulated bool) {
+	const rounds = 6 // the worst patterns move with the rates, but soon settle
+	if stress.Harder != nil && c.At(points).Withstands(*stress.Harder).Hold() {
+		return false
+	}
+	for round := range rounds {
+		before, turns := slices.Clone(points), false
+		for _, pat := range stress.Patterns(c.At(points).Card) {
+			turns = turns || pat.Turns
+			if pat.Turns && round == 0 { // the rates may have far to fall
+				pat.Runs = queue.UsualRuns
+			}
+			simulated = c.lowerFor(points, pat) || simulated
+		}
+		if slices.Equal(points, before) && (round > 0 || !turns) {
+			break
+		}
+	}
+	return simulated
+}
+
+// A knob lowers the free rates of one or two kinds of packet, in every task by one factor x. Where a
+// task has a pair of them, the first takes a share of the fall and the second the rest.
+type knob struct {
+	points  []Point
+	rates   [][2]schemes.Param // by task and kind; "" if it is not free
+	pair    bool
+	highest float64 // of the rates; 0 if none is free
+}
+
+func (c Chooser) knobFor(points []Point, kinds [2]int) knob {
+	k := knob{points: points, rates: make([][2]schemes.Param, len(points))}
+	for n, point := range points {
+		own := &k.rates[n]
+		for i, kind := range kinds {
+			if rate := c.KindFor(n, kind).Rate; point.Free(rate) {
+				own[i], k.highest = rate, max(k.highest, float64(point.Rate(rate)))
+			}
+		}
+		k.pair = k.pair || own[0] != "" && own[1] != "" && own[0] != own[1]
+	}
+	return k
+}
+
+// lowest is the x at which the rates are as low as they can be.
+func (k knob) lowest() float64 {
+	if k.pair {
+		return float64(schemes.MinRate)
+	}
+	return float64(schemes.MinRate) / k.highest
+}
+
+func (k knob) at(share, x float64) []Point {
+	points := slices.Clone(k.points)
+	for n, rates := range k.rates {
+		powers := [2]float64{share, 1 - share}
+		if !k.pair {
+			powers = [2]float64{1, 1}
+		} else if rates[0] == rates[1] {
+			powers = [2]float64{0.5, 0.5}
+		}
+		for i, rate := range rates {
+			points[n].lower(rate, k.points[n].Rate(rate)*hwmodel.Probability(math.Pow(x, powers[i])), byTime)
+		}
+	}
+	return points
+}
+
+// margin is the share of the highest rates that passed a simulation which is taken as safe. A search
+// tends to end on an estimate that errs low.
+const margin = 0.985
+
+// lowerFor lowers the rates of one pattern until no task loses too much. It leaves them alone if that
+// is not needed, not allowed, or no help. It reports whether the loss was simulated.
+func (c Chooser) lowerFor(points []Point, pat offer.Pattern) (simulated bool) {
+	k := c.knobFor(points, pat.Kinds)
+	if k.highest == 0 {
+		return false
+	}
+	pat.Quick = pat.Turns && k.pair
+	pat = c.At(points).WithRuns(pat)
+	excess := func(share, x float64) (times float64) {
+		times, simulated = c.At(k.at(share, x)).Excess(pat)
+		return times
+	}
+	share, allowed, tolerance := 0.5, 1.0, search.Exact
+	if pat.Kinds[0] != pat.Kinds[1] {
+		allowed, tolerance = 0.98, 1e-3 // the rest covers the mixes next to this one
+	}
+	first := excess(share, 1)
+	if first <= search.Slack || excess(share, k.lowest()) > allowed {
+		return simulated
+	}
+	if k.pair && first > 2*allowed && c.Flat() { // simulations are too rough to tell one share from another
+		share = search.BestShare(allowed, excess, func(share, x float64) float64 { return c.inaccuracy(k.at(share, x)) })
+	}
+	x := search.HighestAsKnown(k.lowest(), 1, allowed, func(x float64) (float64, float64) {
+		times := excess(share, x)
+		if simulated {
+			return times, loss.Fineness
+		}
+		return times, tolerance
+	})
+	if excess(share, x) > allowed {
+		return simulated
+	}
+	lowered := k.at(share, x)
+	for n, rates := range k.rates {
+		for _, rate := range slices.Compact(rates[:]) {
+			if simulated && rate != "" { // and as it is printed, so that typed back in it is the same question
+				lowered[n].lower(rate, search.Printed(margin*lowered[n].Rate(rate)), byTime)
+			}
+		}
+	}
+	copy(points, lowered)
+	return simulated
+}
+
+// inaccuracy ranks points by their bounds or, without one, by the product of the rates.
+func (c Chooser) inaccuracy(points []Point) float64 {
+	product := 1.0
+	for n, point := range points {
+		if point.AnyFree() {
+			product *= c.Wishes[n].inaccuracy(point.Params)
+		}
+	}
+	return product
+}
+
+func (w Wish) inaccuracy(p schemes.Params) float64 {
+	if bound := w.Bound(p); bound.Missing == "" && bound.Variance > 0 {
+		return bound.Variance
+	}
+	product := 1.0
+	for _, rate := range Rates {
+		product *= float64(cmp.Or(p.Rate(rate), 1))
+	}
+	return 1 / product
+}
+
+// lowerToFit lowers the rates of each kind of packet until its mean loads are within 1, if they can be.
+func (c Chooser) lowerToFit(points []Point) {
+	for kind := range c.Kinds() {
+		k := c.knobFor(points, offer.Pure(kind).Kinds)
+		load := func(x float64) (most float64) {
+			card := c.At(k.at(1, x))
+			for memory := range c.Memories {
+				most = max(most, card.Load(memory, kind).Mean)
+			}
+			return most
+		}
+		if k.highest > 0 && load(1) > search.Slack && load(k.lowest()) <= 1 {
+			copy(points, k.at(1, search.Highest(k.lowest(), 1, 1, search.Exact/100, load)))
+		}
+	}
+}
+
+// lowerForRoutines lowers those of each kind in turn until read-out and ageing end in time, if they can.
+func (c Chooser) lowerForRoutines(points []Point, hotFlows int) {
+	const lowest, tolerance = 1e-6, 0.01
+	for kind := range c.Kinds() {
+		k := c.knobFor(points, offer.Pure(kind).Kinds)
+		inTime := func(x float64) bool { return c.At(k.at(1, x)).InTime(judge.Planned, hotFlows).Hold() }
+		if k.highest > 0 && !inTime(1) && inTime(lowest) {
+			copy(points, k.at(1, search.Last(lowest, 1, tolerance, inTime)))
+		}
+	}
+}

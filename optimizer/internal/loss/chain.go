@@ -1,0 +1,88 @@
+package loss
+
+import (
+	"slices"
+
+	"github.com/lcsim/lcsim/internal/theory/queue"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
+)
+
+// chain calculates the losses at a flat memory, to which jobs come independently from slot to slot.
+// It credits a cache with nothing that the offer has not left out.
+func chain(o offer.Offer) (losses []Estimate, applies bool) {
+	if !o.Flat() || slices.ContainsFunc(o.Streams, func(s offer.Stream) bool { return s.WholeTrains }) {
+		return nil, false
+	}
+	// The logarithm of a small loss goes as one over the variance of the work. Twice its
+	// distortion also covers that of the higher moments; a test holds this against simulation.
+	doubt := 2 * max(classes(o, 0).Distortion(), classes(o, 1).Distortion())
+	for i := range o.Streams {
+		e := steadily(o, 0, i)
+		if o.Turns() {
+			e = inTurns(o, i)
+		}
+		losses = append(losses, e.widened(doubt))
+	}
+	return losses, true
+}
+
+// classes returns the streams' jobs by their length, while it is one kind's turn.
+func classes(o offer.Offer, side int) queue.Streams {
+	streams := make(queue.Streams, len(o.Streams))
+	for n, s := range o.Streams {
+		for _, job := range s.Jobs[side] {
+			i := slices.IndexFunc(streams[n], func(c queue.Class) bool { return c.Accesses == job.Bursts })
+			if i < 0 {
+				i, streams[n] = len(streams[n]), append(streams[n], queue.Class{Accesses: job.Bursts})
+			}
+			streams[n][i].Rate += job.Chance
+		}
+	}
+	return streams
+}
+
+// steadily is a stream's loss if one kind of packet goes on for ever.
+func steadily(o offer.Offer, side, stream int) Estimate {
+	access := o.Link.Slots(o.Unit.FlatBurst())
+	return Exactly(o.Streams[stream].Reach[side] * queue.SharedLoss(access, o.Unit.FIFO, o.Piece, stream, classes(o, side)))
+}
+
+// alternation restates an offer for one stream. It reports false if the memory sees only one of the
+// two kinds, with pauses.
+func alternation(o offer.Offer, stream int) (a queue.Alternation, bothKinds bool) {
+	a = queue.Alternation{
+		Access: o.Link.Slots(o.Unit.FlatBurst()), Depth: o.Unit.FIFO, Kinds: [2]queue.Streams{classes(o, 0), classes(o, 1)},
+		Own: stream, Resolution: o.Streams[stream].Limit, Quick: o.Quick,
+	}
+	return a, len(slices.Concat(a.Kinds[0]...)) > 0 && len(slices.Concat(a.Kinds[1]...)) > 0
+}
+
+// inTurns is a stream's loss while two kinds of packet take turns.
+func inTurns(o offer.Offer, stream int) Estimate {
+	const errsHigh = 1.1 // the calculation does, by up to a tenth
+	a, bothKinds := alternation(o, stream)
+	if !bothKinds {
+		return steadily(o, 0, stream).Max(steadily(o, 1, stream))
+	}
+	a.Depth -= min(o.Piece, 1) // a piece delays a job by less than a job would, so it costs at most one place
+	reach := o.Streams[stream].Reach
+	most := max(reach[0], reach[1]) * a.Loss(o.Runs)
+	return Estimate{most, most / errsHigh, most, Calculated}
+}
+
+// WorstRuns returns the runs of two kinds of packet that lose most, and about how many times its
+// limit a stream then loses. They are searched for at a flat memory, and else are those that usually do.
+func WorstRuns(o offer.Offer) (worst queue.Runs, most float64) {
+	worst, most = queue.UsualRuns, -1
+	for i, s := range o.Streams {
+		a, bothKinds := alternation(o, i)
+		if !o.Flat() || !bothKinds {
+			continue
+		}
+		runs, loss := a.WorstRuns()
+		if times := max(s.Reach[0], s.Reach[1]) * loss / s.Limit; times >= most {
+			worst, most = runs, times
+		}
+	}
+	return worst, most
+}

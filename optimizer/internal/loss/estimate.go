@@ -1,0 +1,57 @@
+package loss
+
+import "math"
+
+// A Method is how an estimate was found. Later ones rest more on chance.
+type Method int
+
+// The methods.
+const (
+	Calculated Method = iota
+	Bounded           // by a calculation that can only err high
+	Sampled           // in surges of traffic, each weighted by how unlikely it is
+	Counted           // in plain runs
+)
+
+func (m Method) String() string { return [...]string{"calculation", "bound", "sampling", "count"}[m] }
+
+// Simulated reports whether jobs were run to find it.
+func (m Method) Simulated() bool { return m >= Sampled }
+
+// An Estimate is a figure, and an interval that holds the true one at least 19 times in 20.
+type Estimate struct {
+	Value, Low, High float64
+	Method           Method
+}
+
+// Exactly returns a figure that was calculated.
+func Exactly(value float64) Estimate { return Estimate{value, value, value, Calculated} }
+
+// AtMost returns a figure of which only a bound is known.
+func AtMost(bound float64) Estimate { return Estimate{bound, 0, bound, Bounded} }
+
+// Times scales an estimate.
+func (e Estimate) Times(factor float64) Estimate {
+	return Estimate{e.Value * factor, e.Low * factor, e.High * factor, e.Method}
+}
+
+// Plus adds two shares of the same packets.
+func (e Estimate) Plus(other Estimate) Estimate {
+	return Estimate{min(1, e.Value+other.Value), min(1, e.Low+other.Low), min(1, e.High+other.High), max(e.Method, other.Method)}
+}
+
+// Max estimates the greater of two figures. Its method is that of the one that may be greater.
+func (e Estimate) Max(other Estimate) Estimate {
+	if other.High > e.High {
+		e.Method = other.Method
+	}
+	return Estimate{max(e.Value, other.Value), max(e.Low, other.Low), max(e.High, other.High), e.Method}
+}
+
+// widened returns a calculated loss whose logarithm may be off by a given share of itself.
+func (e Estimate) widened(share float64) Estimate {
+	if share > 0 && e.Value > 0 {
+		e.Low, e.High = math.Pow(e.Low, 1+share), min(1, math.Pow(e.High, 1-share))
+	}
+	return e
+}

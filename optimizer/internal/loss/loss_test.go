@@ -1,0 +1,199 @@
+package loss
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/datapath"
+	"github.com/lcsim/lcsim/internal/support/testkit"
+	"github.com/lcsim/lcsim/internal/theory/queue"
+	"github.com/lcsim/lcsim/memory"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
+	"github.com/lcsim/lcsim/optimizer/internal/search"
+)
+
+var (
+	cards = flag.Int("cards", 24, "how many flat memories each test of coverage draws")
+	jobs  = flag.Float64("jobs", 4e5, "how many jobs each plain count has")
+)
+
+// slotOf returns a link with a slot of so many nanoseconds.
+func slotOf(ns float64) hwmodel.Link {
+	link := testkit.Must(hwmodel.ParseLink("oc768"))
+	link.Rate = hwmodel.BitRate(320e9 / ns)
+	return link
+}
+
+// stream returns one whose jobs make so many accesses to one entry, in turn a read and a write.
+func stream(chance float64, accesses, bursts int, limit float64) offer.Stream {
+	leg := datapath.Leg{Bursts: accesses * bursts}
+	for i := range accesses {
+		leg.Accesses = append(leg.Accesses, memory.Access{Write: i%2 == 1, Bursts: bursts, Waits: true})
+	}
+	jobs := []offer.Job{{Chance: chance, Leg: leg}}
+	return offer.Stream{Limit: limit, Jobs: [2][]offer.Job{jobs, jobs}, Reach: [2]float64{1, 1}, Entries: 1e6}
+}
+
+// drawFlat returns streams at a flat memory, at rates at which the last loses about so much.
+func drawFlat(random *rand.Rand, streams int, lengths []int, limit float64) offer.Offer {
+	access, fifo := hwmodel.Time(5+random.IntN(100))*hwmodel.Nanosecond, []int{2, 4, 8, 16, 16, 32}[random.IntN(6)]
+	var weights []float64
+	var accesses []int
+	for range streams {
+		weights, accesses = append(weights, math.Pow(30, -random.Float64())), append(accesses, lengths[random.IntN(len(lengths))])
+	}
+	at := func(x float64) offer.Offer {
+		o := offer.Offer{Unit: memory.Unit{Part: memory.Flat(access), FIFO: max(fifo, streams)}, Link: slotOf(8)}
+		for i, weight := range weights {
+			o.Streams = append(o.Streams, stream(x*weight, accesses[i], 1, limit))
+		}
+		return o
+	}
+	return at(search.Highest(1e-9, 1, limit, 1e-3, func(x float64) float64 { return steadily(at(x), 0, streams-1).Value }))
+}
+
+// assertCovered allows for chance: at 19 in 20, more misses come in under one run of a thousand.
+func assertCovered(t *testing.T, missed, of int) {
+	t.Logf("%d of %d missed", missed, of)
+	mean := float64(of) / 20
+	assert.LessOrEqual(t, float64(missed), mean+3*math.Sqrt(mean)+1)
+}
+
+func TestSamplingCoversTheExactChain(t *testing.T) {
+	for _, streams := range []int{1, 3} {
+		t.Run(fmt.Sprint(streams, " streams"), func(t *testing.T) {
+			t.Parallel()
+			random, missed := rand.New(rand.NewPCG(1, uint64(streams))), 0
+			for n := range *cards {
+				limit := math.Pow10(-4 - n%12)
+				o := drawFlat(random, streams, []int{2}, limit)
+				exact, e := steadily(o, 0, streams-1).Value, NewFinder(t.Context()).simulate(o)[streams-1]
+				if exact < e.Low || exact > e.High {
+					missed++
+					t.Logf("%v, FIFO %d: %.3g, but %+v", o.Unit.Part, o.Unit.FIFO, exact, e)
+				}
+				assert.Less(t, e.High, 2*max(exact, limit/5), "the interval is too wide to be of use")
+			}
+			assertCovered(t, missed, *cards)
+		})
+	}
+}
+
+func TestTheChainsIntervalCoversJobsOfUnlikeLengths(t *testing.T) {
+	t.Parallel()
+	random, missed := rand.New(rand.NewPCG(2, 2)), 0
+	for n := range *cards {
+		o := drawFlat(random, 2+n%2, []int{1, 2, 3, 6}, math.Pow10(-3-n%7))
+		calculated, _ := chain(o)
+		last := len(o.Streams) - 1
+		if c, e := calculated[last], NewFinder(t.Context()).simulate(o)[last]; c.High < e.Low || c.Low > e.High {
+			missed++
+			t.Logf("%v, FIFO %d: %+v, but %+v", o.Unit.Part, o.Unit.FIFO, c, e)
+		}
+	}
+	assertCovered(t, missed, *cards)
+}
+
+// plainCount offers a model's jobs one by one, and counts those of the last stream that find no room.
+// It shares the model's odds and addresses, and none of the weights or the reckoning of full slots.
+func plainCount(m *model, jobs float64) Estimate {
+	const batches = 40
+	b, last := newBench(m, 7), len(m.Streams)-1
+	b.begin(0, 0)
+	var shares []float64
+	slots := m.inSteps(jobs / batches / m.meanChances[last])
+	trains := make([]bool, len(m.Streams))
+	for batch := range int64(batches) {
+		var lost, offered float64
+		for slot := batch * slots; slot < (batch+1)*slots; slot++ {
+			side, _ := b.turn(slot)
+			for i := range m.Streams {
+				odds := &m.plain.odds[side][i]
+				if slot%odds.step == 0 {
+					trains[i] = b.random.Float64() < odds.chance
+				}
+				if !trains[i] {
+					continue
+				}
+				before := b.use.Bursts
+				b.arrive(slot, i, &m.jobs[side][i][odds.pick(b.random)], m.plain)
+				if i == last {
+					offered++
+				}
+				if i == last && b.use.Bursts == before {
+					lost++
+				}
+			}
+		}
+		shares = append(shares, lost/offered)
+	}
+	return interval(shares, 1/jobs)
+}
+
+func TestSamplingCoversPlainCounts(t *testing.T) {
+	limit := 400 / *jobs // so that a count sees dozens of bursts
+	hot := func(s offer.Stream) offer.Stream {
+		s.Jobs[0][0].Hot = true
+		return s
+	}
+	stresses := map[string]func(o *offer.Offer, x float64){
+		"many flows": func(o *offer.Offer, x float64) { o.Streams = []offer.Stream{stream(x, 2, 1, limit)} },
+		"two tasks": func(o *offer.Offer, x float64) {
+			o.Streams = []offer.Stream{stream(x, 1, 1, limit), stream(x/2, 2, 2, limit)}
+		},
+		"background": func(o *offer.Offer, x float64) { o.Streams, o.Piece = []offer.Stream{stream(x, 2, 1, limit)}, 1 },
+		"hot flows": func(o *offer.Offer, x float64) {
+			o.Streams, o.HotFlows = []offer.Stream{stream(x, 1, 1, limit), hot(stream(x/4, 2, 1, limit))}, 3
+		},
+		"alternation": func(o *offer.Offer, x float64) {
+			s := stream(x/2, 2, 1, limit)
+			s.Jobs[1] = stream(x, 1, 1, limit).Jobs[1]
+			o.Streams, o.Runs = []offer.Stream{s}, queue.UsualRuns
+		},
+		"trains": func(o *offer.Offer, x float64) {
+			s := stream(x, 2, 1, limit)
+			s.InTrains = true
+			o.Streams, o.Train = []offer.Stream{s}, 64
+		},
+		"whole trains": func(o *offer.Offer, x float64) {
+			s := stream(x, 2, 1, limit)
+			s.InTrains, s.WholeTrains = true, true
+			o.Streams, o.Train = []offer.Stream{s}, 8
+		},
+	}
+	parts := []string{"ddr4-3200", "hbm3", "rldram3", "4x20ns", "2xddr3-1600", "20ns/5ns"}
+	if !flagGiven("jobs") {
+		parts = parts[:1]
+	}
+	for name, fill := range stresses {
+		for _, part := range parts {
+			t.Run(name+" on "+part, func(t *testing.T) {
+				t.Parallel()
+				f, unit := NewFinder(t.Context()), memory.Unit{Part: testkit.Must(memory.Parse(part)), FIFO: 8, Outstanding: 16}
+				at := func(x float64) offer.Offer {
+					o := offer.Offer{Unit: unit, Link: slotOf(3.36), Unlikely: limit}
+					fill(&o, x)
+					return o
+				}
+				last := len(at(1).Streams) - 1
+				o := at(search.Highest(1e-3, 1, limit, 0.02, func(x float64) float64 { return f.simulate(at(x))[last].Value }))
+				sampled, counted := f.simulate(o)[last], plainCount(f.newModel(o), *jobs)
+				t.Logf("%.3g (%.2f to %.2f) by %v, and %.3g (%.2f to %.2f) counted", sampled.Value, sampled.Low/sampled.Value, sampled.High/sampled.Value, sampled.Method, counted.Value, counted.Low/counted.Value, counted.High/counted.Value)
+				require.Equal(t, Sampled, sampled.Method)
+				assert.True(t, sampled.Low <= counted.High && counted.Low <= sampled.High)
+			})
+		}
+	}
+}
+
+func flagGiven(name string) (given bool) {
+	flag.Visit(func(f *flag.Flag) { given = given || f.Name == name })
+	return given
+}

@@ -1,0 +1,184 @@
+package loss
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
+)
+
+// A model is an offer, made ready to be simulated. Its benches share it, and none changes it.
+type model struct {
+	offer.Offer
+	jobs        [2][][]job // by side and stream
+	meanChances []float64  // by stream, over both sides
+	banks       *bankMap
+	groups      int
+	plain       *law // the odds as they are
+
+	slotTime float64      // picoseconds
+	step     int64        // slots: a train where whole ones are selected, and else 1
+	runs     [2]int64     // slots
+	load     float64      // on the busier side
+	drain    float64      // the slots in which a full memory empties
+	settling hwmodel.Time // after which background work has forgotten how it began
+
+	refreshEvery, refreshLasts hwmodel.Time // the second is 0 for one too short to matter
+}
+
+// deepestFIFO is the most that a simulation credits, unless more jobs are in flight. A deeper FIFO
+// fills only at a load above 97%, and takes millions of jobs to do it.
+const deepestFIFO = 256
+
+func (f *Finder) newModel(o offer.Offer) *model {
+	o.Unit.FIFO = min(o.Unit.FIFO, max(deepestFIFO, o.Unit.InFlight()))
+	m := &model{Offer: o, banks: f.banksOf(o.Unit), slotTime: o.Link.SlotNanoseconds() * float64(hwmodel.Nanosecond), step: 1}
+	m.groups = m.banks.groups()
+	for side := range m.jobs {
+		for _, s := range o.Streams {
+			var jobs []job
+			for _, asked := range s.Jobs[side] {
+				jobs = append(jobs, newJob(asked, s.InTrains))
+			}
+			m.jobs[side] = append(m.jobs[side], jobs)
+			if s.WholeTrains {
+				m.step = int64(o.Train)
+			}
+		}
+		score(m.jobs[side])
+	}
+	m.placeHotFlows()
+	m.plain = m.newLaw(wholeMemory, 0)
+	m.measure()
+	return m
+}
+
+// measure finds the model's times.
+func (m *model) measure() {
+	for side := range m.sides() {
+		slotsForEach := m.pace(m.plain, side)
+		m.load = max(m.load, slotsForEach*m.plain.chance(side))
+		m.drain = max(m.drain, slotsForEach*float64(m.Places()), 1)
+	}
+	m.runs = [2]int64{m.inSteps(m.Runs[0] * m.drain), m.inSteps(m.Runs[1] * m.drain)}
+	for _, s := range m.Streams {
+		m.meanChances = append(m.meanChances, m.overBothSides(func(side int) float64 { return offer.Chance(s.Jobs[side]) }))
+	}
+	const visits = 8 // of a read and a write, one after another
+	m.settling = hwmodel.Time(2*visits*m.Piece) * (m.Unit.Part.Spec().Access + m.Unit.Overhead)
+	one, _ := OneCopy(m.Unit.Part)
+	if part, refreshes := one.(refreshing); refreshes {
+		const telling = 8 // a refresh matters if it lasts an eighth of the time in which the memory drains
+		every, lasts := part.Refreshes()
+		m.settling, m.refreshEvery = m.settling+lasts, every
+		if float64(telling*lasts) >= m.drain*m.slotTime {
+			m.refreshLasts = lasts
+		}
+	}
+}
+
+// pace is the slots that the memory spends on each unit of a bottleneck's score, when it is never idle.
+func (m *model) pace(l *law, side int) float64 {
+	const fills, leastJobs = 8, 2000 // enough to meet a few refreshes
+	if l.chance(side) == 0 {
+		return 0
+	}
+	calm := *m
+	calm.Piece = 0
+	b := newBench(&calm, 0)
+	b.saturate(float64(2*m.Places()), l, side)
+	b.clearScores()
+	slots := b.saturate(float64(fills*m.Places()+leastJobs), l, side)
+	return slots / max(b.scores[l.bottleneck][0], 1)
+}
+
+// warming is the slots after which a memory has forgotten that it began idle.
+func (m *model) warming() float64 {
+	const (
+		fills  = 4 // times as many jobs as it has places; fewer understate the loss
+		drains = 8 // which are enough under light load
+	)
+	return m.drain*min(fills/m.load, drains) + float64(m.settling)/m.slotTime
+}
+
+func (m *model) sides() int {
+	if m.Turns() {
+		return 2
+	}
+	return 1
+}
+
+// overBothSides is the mean of a figure over the cycle of turns.
+func (m *model) overBothSides(figure func(side int) float64) float64 {
+	return (figure(0)*float64(m.runs[0]) + figure(1)*float64(m.runs[1])) / float64(m.runs[0]+m.runs[1])
+}
+
+// inSteps rounds some slots up to one step or more.
+func (m *model) inSteps(slots float64) int64 {
+	const most = 1e16 // far from overflow
+	return m.step * int64(max(1, math.Ceil(min(slots, most)/float64(m.step))))
+}
+
+// placeHotFlows gives every entry of every hot flow its address.
+func (m *model) placeHotFlows() {
+	type named struct {
+		stream int
+		name   uint64
+	}
+	var entries []hotEntry
+	flows, first := max(m.HotFlows, 1), map[named]int{}
+	addresses := map[named][]uint64{}
+	for _, streams := range m.jobs {
+		for stream, jobs := range streams {
+			for _, j := range jobs {
+				for i, a := range j.Accesses {
+					if !j.Hot {
+						break
+					}
+					key := named{stream, a.Address}
+					if addresses[key] == nil {
+						addresses[key], first[key] = make([]uint64, flows), len(entries)
+						for flow := range flows {
+							entries = append(entries, hotEntry{address: &addresses[key][flow]})
+						}
+					}
+					j.entries[j.entryOf[i]].hot = addresses[key]
+					for flow := range flows {
+						e := &entries[first[key]+flow]
+						e.bursts, e.load = max(e.bursts, a.Bursts), e.load+j.Chance*float64(a.Bursts)
+					}
+				}
+			}
+		}
+	}
+	m.banks.place(entries, m.Unlikely)
+}
+
+// A job is an offer's, with the entries that it names.
+type job struct {
+	offer.Job
+	entries []entry
+	entryOf []int // by access
+	writes  bool
+	inTrain bool
+	scores  [bottlenecks]float64
+}
+
+// An entry is one that a task's jobs name: a structure and a hop.
+type entry struct {
+	name uint64
+	hot  []uint64 // its address for each hot flow
+}
+
+func newJob(asked offer.Job, inTrain bool) job {
+	j := job{Job: asked, inTrain: inTrain}
+	for _, a := range asked.Accesses {
+		i := slices.IndexFunc(j.entries, func(e entry) bool { return e.name == a.Address })
+		if i < 0 {
+			i, j.entries = len(j.entries), append(j.entries, entry{name: a.Address})
+		}
+		j.entryOf, j.writes = append(j.entryOf, i), j.writes || a.Write
+	}
+	return j
+}

@@ -1,0 +1,211 @@
+package loss
+
+import (
+	"math"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/mixer"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
+)
+
+// A simulation is done in pieces, each with its own memory and a seed that is its number. So
+// its answer does not depend on the cores, and nearby rates meet nearly the same chance.
+
+const (
+	pieceWork    = 1 << 15 // bursts: a few milliseconds, beside which a new memory costs little
+	usualPieces  = 96      // a million jobs or two, which tell a rare loss to a fifth
+	longestSurge = 200_000 // bursts; near saturation a surge would take more, and a count serves better
+)
+
+// RuleOfThree is the mean number of independent events of which none comes 1 time in 20.
+const RuleOfThree = 3
+
+// A method gives, for the n-th piece, some independent observations of every stream's loss.
+type method struct {
+	Method
+	piece        func(n int) [][]float64
+	fewest, most int // pieces
+	// unseen is a loss that so many observations would have shown, 19 times in 20.
+	unseen func(observations int) float64
+}
+
+// simulate estimates the losses of any offer: by sampling where they are rare, and else by a count.
+func (f *Finder) simulate(o offer.Offer) []Estimate {
+	const common = 3e-3 // a piece then counts dozens of bursts of loss
+	m := f.newModel(o)
+	surges, saturated := m.surges(math.Log(reach/min(m.Limit(), 1)) * m.workInASlot() / longestSurge)
+	how := m.counting(saturated || len(surges) > 0)
+	if len(surges) > 0 && slices.Max(how.piece(0)[0]) < common {
+		how = newSampling(m, surges).method()
+	}
+	losses := f.estimate(m, how)
+	for i, s := range o.Streams {
+		if m.Unit.FIFO < o.Unit.FIFO && m.load < 1 { // the places that were not credited may save it all
+			losses[i].Low = 0
+		}
+		losses[i] = losses[i].Times(max(s.Reach[0], s.Reach[1]))
+	}
+	return losses
+}
+
+// estimate runs pieces until every stream's loss is known well enough, or the most have been run.
+func (f *Finder) estimate(m *model, how method) []Estimate {
+	seen, losses := make([][]float64, len(m.Streams)), forAll(m.Offer, Exactly(1))
+	for done, known := 0, false; !known && done < how.most && f.ctx.Err() == nil; {
+		pieces := make([][][]float64, min(max(how.fewest, done/2), how.most-done))
+		var group errgroup.Group
+		group.SetLimit(runtime.GOMAXPROCS(0))
+		for i := range pieces {
+			group.Go(func() error {
+				if f.ctx.Err() == nil {
+					pieces[i] = how.piece(done + i)
+				}
+				return f.ctx.Err()
+			})
+		}
+		if group.Wait() != nil {
+			break
+		}
+		done, known = done+len(pieces), true
+		for i, s := range m.Streams {
+			for _, observation := range slices.Concat(pieces...) {
+				seen[i] = append(seen[i], observation[i])
+			}
+			losses[i] = interval(seen[i], how.unseen(len(seen[i])))
+			losses[i].Method = how.Method
+			known = known && m.wellEnough(losses[i], s.Limit/max(s.Reach[0], s.Reach[1]))
+		}
+	}
+	return losses
+}
+
+// wellEnough reports whether an estimate is far from its limit, or so close that it tells a rate to
+// about a percent. A loss rises with the rate to a power of about the memory's places.
+func (m *model) wellEnough(e Estimate, limit float64) bool {
+	const far, roughly, closely, ofTheRate = 5, 2, 0.3, 0.025
+	doubted := max(0, e.High-Resolution*limit)
+	switch {
+	case e.Value == 0:
+		return e.High <= limit
+	case doubted*doubted/e.Value <= limit/far && e.High <= limit/far: // the less sure an estimate, the further off it must be
+		return true
+	case e.Low > far*limit:
+		return e.High <= roughly*e.Low
+	}
+	power := min(float64(m.Places()), -2*math.Log(min(limit, 0.1)))
+	return e.High <= e.Low*(1+min(closely, ofTheRate*power))
+}
+
+// interval returns the mean of some observations, of which unseen may be missing.
+//
+// They are skewed: most are small, and a sample that lacks the rare large ones has a small standard
+// error too. So the interval is taken in the logarithm, and its upper end grows with the square of
+// the relative error. It is a few times the mean where five observations carry it, and a hundred
+// times where one does.
+func interval(observations []float64, unseen float64) Estimate {
+	const deviations, skew = 2, 3
+	mean, deviation := stat.MeanStdDev(observations, nil)
+	if mean == 0 {
+		return Estimate{High: min(unseen, 1)}
+	}
+	relative := stat.StdErr(deviation, float64(len(observations))) / mean
+	low, high := mean*math.Exp(-deviations*relative), mean*math.Exp(deviations*relative+skew*relative*relative)
+	return Estimate{Value: min(mean, 1), Low: min(low, 1), High: min(high+unseen, 1)}
+}
+
+// workInASlot is about the bursts that simulating a slot takes. Background work keeps the memory busy.
+func (m *model) workInASlot() (bursts float64) {
+	for side := range m.sides() {
+		for _, j := range slices.Concat(m.jobs[side]...) {
+			bursts += j.Chance * float64(j.Bursts) / float64(m.sides())
+		}
+	}
+	if m.Piece > 0 {
+		return bursts / min(m.load, 1)
+	}
+	return bursts
+}
+
+// method deals the episodes evenly over the surges. It takes as many at any limit, so that a lower
+// one costs only what its longer surges do.
+func (s *sampling) method() method {
+	const usualReach = 25 // e-folds of R, at a limit of 1e-6
+	const leastEpisodes, enoughEpisodes = 60, 400
+	var work float64
+	for _, each := range s.surges {
+		slots := float64(s.warmUp) + usualReach/each.drift
+		work += slots*s.workInASlot() + float64(s.Places()) + (float64(s.lead)+usualReach/each.drift)/float64(s.block)
+	}
+	episodes := len(s.surges) * max(1, int(pieceWork/work))
+	piece := func(n int) (observations [][]float64) {
+		b := newBench(s.model, 0)
+		r := s.newRatio(b)
+		for i := range episodes {
+			b.source.Seed(mixer.Probe.Seed(uint64(n)), mixer.Mix(uint64(i)))
+			observations = append(observations, slices.Clone(r.episode(s.surges[i%len(s.surges)])))
+		}
+		return observations
+	}
+	most := max(int(usualPieces*min(1, pieceWork/work)), enoughEpisodes/episodes)
+	unseen := func(int) float64 { return Resolution * s.Limit() }
+	return method{Sampled, piece, max(6, leastEpisodes/episodes), most, unseen}
+}
+
+// counting runs the plain law. Where chance decides how many jobs come, losses come in bursts.
+func (m *model) counting(byChance bool) method {
+	const (
+		fills     = 16   // times as many jobs as the memory has places, at least
+		nearlyOne = 0.95 // from such a load on, a run starts full, or it might end before the FIFO filled
+		mostJobs  = 6e6  // a second or two, which can show a loss of 1e-6
+	)
+	chance, burst := floats.Sum(m.meanChances), 1.0
+	jobs := max(pieceWork*chance/m.workInASlot(), float64(fills*m.Places()))
+	slots := m.inSteps(min(jobs/chance, float64(hwmodel.MaxTime)/2/m.slotTime, pieceWork*m.drain))
+	jobs = float64(slots) * chance
+	piece := func(n int) [][]float64 {
+		b := newBench(m, mixer.Probe.Seed(uint64(n)))
+		b.begin(hwmodel.Time(b.random.Int64N(int64(m.refreshEvery)+1)), 0)
+		if m.load > nearlyOne {
+			b.saturate(float64(fills*m.Places()/4), m.plain, 0)
+			b.origin = b.now
+		}
+		warm := m.inSteps(m.warming())
+		b.run(0, warm, m.plain)
+		b.weight = func(int64, int) float64 { return 1 / float64(slots) }
+		b.run(warm, warm+slots, m.plain)
+		return [][]float64{b.lost}
+	}
+	switch {
+	case byChance: // each place divides the loss by the same factor, which sets how long a burst lasts
+		burst += float64(m.Places()) / -math.Log(min(m.Limit(), 0.1))
+	case m.Piece == 0 && !slices.ContainsFunc(slices.Concat(m.jobs[0]...), func(j job) bool { return !j.Hot }):
+		burst = 0 // every slot is like the last, so what a run does not lose is never lost
+	}
+	most := usualPieces
+	if needed := RuleOfThree * burst / m.Limit(); needed <= mostJobs {
+		most = max(most, int(needed/jobs)+1)
+	}
+	return method{Counted, piece, 8, most, func(pieces int) float64 { return RuleOfThree * burst / (float64(pieces) * jobs) }}
+}
+
+// VisitRate returns the visits in a slot that endless background work makes beside an offer's jobs.
+// Each reads and writes a piece. Jobs in flight take its places, which only a run shows.
+func (f *Finder) VisitRate(o offer.Offer) float64 {
+	return f.visitRates.Recall(spell(o), func() float64 {
+		const fills, leastJobs = 32, 2000 // which tell it to a few percent
+		m := f.newModel(o)
+		b := newBench(m, 0)
+		b.begin(0, 0)
+		chunk, chunks := m.inSteps(float64(m.Places())/m.plain.chance(0)), int64(fills+leastJobs/m.Places())
+		for n := int64(0); n < chunks && b.work() < 16*pieceWork && f.ctx.Err() == nil; n++ {
+			b.run(n*chunk, (n+1)*chunk, m.plain)
+		}
+		return float64(b.scan.Use[0].Bursts) / float64(2*o.Piece) * m.slotTime / float64(b.now-b.slept+1)
+	})
+}

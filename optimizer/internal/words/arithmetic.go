@@ -1,0 +1,109 @@
+package words
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
+	"github.com/lcsim/lcsim/optimizer/internal/room"
+	"github.com/lcsim/lcsim/optimizer/internal/search"
+	"github.com/lcsim/lcsim/schemes"
+)
+
+// Arithmetic says how each limit follows from the card's numbers. The task's rates are to be at their
+// limits, and most gives the highest rate that a memory allows a kind of packet.
+func (w Task) Arithmetic(most func(k, kind int) hwmodel.Probability) []string {
+	lines := []string{w.slot()}
+	for _, m := range w.Own {
+		k := w.Place(m.Unit.Name)
+		for kind := range w.Kinds() {
+			if line := w.packets(k, kind, most(k, kind)); line != "" && !slices.Contains(lines, line) {
+				lines = append(lines, line)
+			}
+		}
+		lines = append(lines, w.routines(k)...)
+		for _, h := range slices.Concat(w.Tasks[w.Number].Layout.Homes...) {
+			if h.Memory == k && h.Bytes() > 0 {
+				lines = append(lines, fmt.Sprintf("%s, %s: %d entries × %g bytes = %s", m.Unit.Name, h.Name, h.Entries, float64(h.Bits)/8, h.Bytes()))
+			}
+		}
+	}
+	return append(lines, w.tableAndPolicer()...)
+}
+
+func (w Task) slot() string {
+	link := w.Link
+	slot, perSecond := link.SlotNanoseconds(), link.PacketsPerSecond(0)
+	if link.PacketRate > 0 && perSecond*search.Slack >= link.PacketRate*hwmodel.Frequency(link.Load) {
+		return fmt.Sprintf("slot: 1 ÷ %.4g packets a second = %.4g ns", float64(perSecond), slot)
+	}
+	gbps := float64(link.Rate) / 1e9 * float64(link.Load)
+	return fmt.Sprintf("slot: %.4g bytes on the wire × 8 ÷ %.4g Gb/s = %.4g ns", slot*gbps/8, gbps, slot)
+}
+
+// packets is the load of one kind of packet on memory k, if all were selected.
+func (w Task) packets(k, kind int, most hwmodel.Probability) string {
+	t, unit, declared, slot := w.Tasks[w.Number], w.Memories[k], w.KindFor(w.Number, kind), w.Link.SlotNanoseconds()
+	at := func(rate hwmodel.Probability) *offer.Card { return w.WithRates(w.Number, t.With(declared.Rate, rate)) }
+	load := at(1).TaskLoad(w.Number, k, offer.Pure(kind))
+	if load.Mean == 0 {
+		return ""
+	}
+	each, accesses := "", "accesses"
+	if unit.FlatBurst() == 0 {
+		each = " at the rate that the part sustains"
+	}
+	if load.Bursts == 1 {
+		accesses = "access"
+	}
+	line := fmt.Sprintf("%s, %s: %.4g %s × %.4g ns%s ÷ %.4g ns = %.4g", unit.Name, declared.Name, load.Bursts, accesses, load.Mean*slot/load.Bursts, each, slot, load.Mean)
+	if taken := at(0).Load(k, kind).Mean; taken > 0 && declared.Rate != "" && load.Mean+taken > 1 {
+		line += fmt.Sprintf(", and %.3g%% of the time is taken at any %s", 100*taken, declared.Rate)
+	}
+	switch {
+	case declared.Rate != "" && most > 0:
+		return line + fmt.Sprintf("; so %s ≤ %.4g", declared.Rate, most)
+	case load.Mean > 1 || declared.Rate != "":
+		return line + "; so no rate fits"
+	}
+	return line + ", which must be at most 1"
+}
+
+func (w Task) routines(k int) (lines []string) {
+	t := w.Tasks[w.Number]
+	for _, r := range t.Layout.Routines() {
+		var accesses int
+		for _, chore := range t.Round(r) {
+			if chore.Memory == k {
+				accesses += (chore.Reads + chore.Writes) * chore.Bursts
+			}
+		}
+		if load := w.RoutineLoad(w.Number, k, r); accesses > 0 {
+			each := load * r.Period.Nanoseconds() / float64(accesses)
+			lines = append(lines, fmt.Sprintf("%s, %s: %d accesses × %.4g ns ÷ %s = %.3g%% of the time", w.Memories[k].Name, r.Name, accesses, each, r.Period, 100*load))
+		}
+	}
+	return lines
+}
+
+func (w Task) tableAndPolicer() (lines []string) {
+	t, table := w.Tasks[w.Number], room.Planned(w.Card, w.Number)
+	if rate := t.Scheme.FilledBy; table.Fills() && t.Scheme.Uses(rate) {
+		lines = append(lines, w.table(table, t.With(rate, table.LimitRate(t.Params))))
+	}
+	if samples, packets := float64(t.MaxSamples), float64(room.GivenRate(w.Card)); samples > 0 {
+		lines = append(lines, fmt.Sprintf("policer: %.6g samples a second ÷ %.4g packets a second = %.4g, the most that may be selected", samples, packets, samples/packets))
+	}
+	return lines
+}
+
+func (w Task) table(table room.Table, p schemes.Params) string {
+	rate, records, flows := w.Tasks[w.Number].Scheme.FilledBy, table.Mean(p), float64(table.Flows.Flows)
+	product := fmt.Sprintf("%.0f flows × a chance of %.4g of a record", flows, records/flows)
+	if w.Traffic.Churns() {
+		_, opened := table.Churned(p)
+		product = fmt.Sprintf("%.0f records a second × %.4g s each", opened, records/opened)
+	}
+	return fmt.Sprintf("table: at %s = %.4g, %s = %.0f of %d; so %[1]s ≤ %.4[2]g", rate, p.Rate(rate), product, records, table.Size)
+}

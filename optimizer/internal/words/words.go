@@ -1,0 +1,226 @@
+// Package words says what a check found, and what a verdict rests on. It decides nothing.
+package words
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/optimizer/internal/judge"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
+	"github.com/lcsim/lcsim/optimizer/internal/room"
+)
+
+// A Task is the one of a card that is spoken of.
+type Task struct {
+	judge.Judge
+	Number int
+	Own    []linecard.Memory // its memories
+}
+
+const ofPackets, ofFlows = "of the selected packets", "of the flows due a record"
+
+// excessive words a loss with its margin over the limit.
+func excessive(c judge.Check, of string) string {
+	ratio := c.Value / c.Limit
+	times := fmt.Sprintf("%.3g times", ratio)
+	if ratio < 1.01 {
+		times = "just over"
+	} else if ratio >= 100 && ratio < 1e7 {
+		times = fmt.Sprintf("%.0f times", ratio)
+	}
+	return fmt.Sprintf("%.3g%% %s, %s the %g allowed", 100*c.Value, of, times, c.Limit)
+}
+
+// aboveOne writes a ratio to four digits, rounded up so that it does not read as 1.
+func aboveOne(ratio float64) string { return fmt.Sprintf("%.4g", max(ratio, 1.001)) }
+
+func (w Task) routineNames() string {
+	var names []string
+	for _, r := range w.Tasks[w.Number].Layout.Routines() {
+		names = append(names, r.Name)
+	}
+	return strings.Join(names, " with ")
+}
+
+func (w Task) memory(k int) linecard.Memory {
+	return w.Own[slices.IndexFunc(w.Own, func(m linecard.Memory) bool { return m.Unit.Name == w.Memories[k].Name })]
+}
+
+// others lists the tasks that share a memory with this one.
+func (w Task) others() (tasks []offer.Task) {
+	for n, t := range w.Tasks {
+		if n != w.Number && t.Meets(w.Tasks[w.Number].Task) {
+			tasks = append(tasks, t)
+		}
+	}
+	return tasks
+}
+
+// beside words them, as " beside a and b"; "" if there are none.
+func (w Task) beside() string {
+	var names []string
+	for _, t := range w.others() {
+		names = append(names, t.Name)
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	return " beside " + strings.Join(names, " and ")
+}
+
+// fifo names the FIFO and, if it is shared, its memory and who else is in it.
+func (w Task) fifo() string {
+	var shared []string
+	for _, m := range w.Own {
+		if slices.ContainsFunc(w.others(), func(t offer.Task) bool { return t.Uses(m.Unit.Name) }) {
+			shared = append(shared, m.Unit.Name)
+		}
+	}
+	if len(shared) == 0 {
+		return "the FIFO"
+	}
+	return "the FIFO of " + strings.Join(shared, " or ") + "," + w.beside() + ","
+}
+
+// Stress returns the name of a check of the Lab, and what it measures.
+func (w Task) Stress(c judge.Check) (name, measure string) {
+	switch {
+	case c.Kind == judge.Headroom:
+		return "adaptation in a flood", "headroom"
+	case c.Kind == judge.Stalls && c.Of == w.Number:
+		return "adaptation in a flood", "loss"
+	case c.Kind == judge.Stalls:
+		return "stalls of " + w.Tasks[c.Of].Name, "loss"
+	case c.Kind == judge.Policer:
+		return "policer", "loss"
+	case c.Kind == judge.Periods:
+		return w.routineNames(), "time"
+	}
+	return c.Name, "loss"
+}
+
+// Problem says what a check found broken, and by how much.
+func (w Task) Problem(c judge.Check) string {
+	if c.Runs != nil && c.Kind != judge.Bytes {
+		return w.seen(c)
+	}
+	switch c.Kind {
+	case judge.Load:
+		return w.overload(c)
+	case judge.Bytes:
+		return "capacity: " + w.tooLarge(c, c.Value)
+	case judge.PolicerLoad, judge.Policer:
+		t, packets := w.PolicedAt(w.Number, c.Scope)
+		when := map[judge.Scope]string{judge.Budget: "on this traffic", judge.Planned: "with no margin for chance", judge.Lab: "with the smallest packets at line rate"}[c.Scope]
+		return fmt.Sprintf("policer: %s, %.0f samples a second meet a limit of %.0f", when, t.Busiest()*float64(packets), float64(t.MaxSamples))
+	case judge.Records:
+		due := "due a record"
+		if w.Traffic.Churns() {
+			due += " at once"
+		}
+		return fmt.Sprintf("table: %.0f flows are %s, %s times its %.0f", c.Value, due, aboveOne(c.Value/c.Limit), c.Limit)
+	case judge.Refusals:
+		return "table: on average it refuses " + excessive(c, ofFlows)
+	case judge.Periods:
+		if math.IsInf(c.Value, 1) {
+			return "time: the costliest packets leave no time for " + w.routineNames()
+		}
+		return fmt.Sprintf("time: beside the costliest packets, %s needs %s times its period", w.routineNames(), aboveOne(c.Value))
+	case judge.Headroom:
+		return "adaptation: under a SYN flood the scan of the table falls behind, and flows are refused"
+	case judge.Stalls:
+		if c.Of != w.Number {
+			return "time: under a SYN flood " + w.Tasks[c.Of].Name + " stalls the memory"
+		}
+		return "adaptation: under a SYN flood the stalls lose about " + excessive(c, ofPackets)
+	}
+	when := map[judge.Scope]string{judge.Planned: "under the worst traffic", judge.Given: "on this traffic", judge.Lab: "under " + c.Name}[c.Scope]
+	if c.Scope == judge.Lab && w.Link.Load < 1 {
+		when += " in a burst at line rate"
+	}
+	return fmt.Sprintf("time: %s %s loses %s", when, w.fifo(), excessive(c, ofPackets))
+}
+
+func (w Task) overload(c judge.Check) string {
+	_, kind := w.WorstLoad(c.Of)
+	what := w.KindFor(w.Number, kind).Name + " at line rate"
+	if share := w.RoutinesLoad(w.Number, c.Of); share > 0 {
+		what += fmt.Sprintf(", with %.3g%% for %s,", 100*share, w.routineNames())
+	}
+	return fmt.Sprintf("time: %s%s load the %s to %s times what it sustains", what, w.beside(), w.memory(c.Of), aboveOne(c.Value))
+}
+
+func (w Task) tooLarge(c judge.Check, bytes float64) string {
+	return fmt.Sprintf("the state of %.4g MB does not fit the %.4g MB of the %s", bytes/1e6, c.Limit/1e6, w.memory(c.Of))
+}
+
+// seen says what the runs of the given traffic showed.
+func (w Task) seen(c judge.Check) string {
+	switch w.Cause(c) {
+	case judge.Periods:
+		return fmt.Sprintf("time: %s had not ended when it was next due, %d times", w.routineNames(), c.Runs.Overruns)
+	case judge.Headroom:
+		return "adaptation: while the table was scanned it refused " + excessive(c, ofFlows)
+	case judge.Refusals:
+		return "table: it refused " + excessive(c, ofFlows)
+	case judge.Policer:
+		return "policer: it dropped " + excessive(c, ofPackets)
+	case judge.Stalls:
+		return "adaptation: stalls lost " + excessive(c, ofPackets)
+	}
+	if 2*c.Runs.Overflows > c.Runs.Lost {
+		return fmt.Sprintf("time: the %d-bit hybrid counters overflowed, losing %s", w.Tasks[w.Number].NarrowBits, excessive(c, ofPackets))
+	}
+	return "time: " + w.fifo() + " lost " + excessive(c, ofPackets)
+}
+
+// Doubt says why a check is unproven.
+func (w Task) Doubt(c judge.Check) string {
+	switch {
+	case c.Scope == judge.Lab:
+		return fmt.Sprintf("the loss under %s is from %.2g to %.2g, and cannot be told from the %g allowed", c.Name, c.Low, c.High, c.Limit)
+	case c.Runs != nil && c.Value > c.Limit:
+		return "it holds on the seeds that the rates were found on, but not on others: " + w.Problem(c)
+	case c.Kind == judge.Bytes:
+		return "with as many step counts as there may be, " + w.tooLarge(c, c.High)
+	case c.Kind == judge.Periods:
+		return "no calculation shows that " + w.routineNames() + " keeps up on this traffic"
+	case c.Kind == judge.Sight:
+		return w.outOfSight(c.Name)
+	case c.Kind == judge.Refusals && c.Runs == nil:
+		return roomUnknown
+	case c.Kind == judge.Refusals:
+		return fmt.Sprintf("%s, and %d flows were due a record, too few to show a share of %g", roomUnknown, c.Runs.Admitted+c.Runs.Refused, c.Limit)
+	case c.Runs == nil && c.Method.Simulated() && c.Value <= c.Limit:
+		return fmt.Sprintf("the FIFO's loss on this traffic may be up to %.2g, and cannot be told from the %g allowed", c.High, c.Limit)
+	case c.Runs == nil:
+		return lossUnknown
+	case c.Runs.Runs < w.LeastRuns(w.Number) && float64(c.Runs.Selected)*c.Limit > enoughToShow:
+		return fmt.Sprintf("%s, and with flows this large it would take %d seeds to show it", lossUnknown, w.LeastRuns(w.Number))
+	}
+	return fmt.Sprintf("%s, and %d packets were selected, too few to show a share of %g", lossUnknown, c.Runs.Selected, c.Limit)
+}
+
+const (
+	lossUnknown = "no calculation covers the FIFO's loss on this traffic"
+	roomUnknown = "no calculation shows that the table has room for this traffic's flows"
+	// With so many losses allowed, it is not the packets that are too few.
+	enoughToShow = 10
+)
+
+func (w Task) outOfSight(why string) string {
+	switch why {
+	case judge.Unseen:
+		return w.Tasks[w.Number].Scheme.Name + " can see none of this traffic's flows"
+	case judge.Brief:
+		return "under churn, tasks are run together only briefly, and with empty tables"
+	}
+	table, way := room.Given(w.Card, w.Number), "try --traffic churn"
+	if w.Traffic.Churns() {
+		way = "lengthen --duration"
+	}
+	return fmt.Sprintf("the traffic lasts %.3g s, and never reaches the %s; %s", table.Span().Seconds(), table.Unreached(), way)
+}
