@@ -85,7 +85,7 @@ func (c Chooser) lowerUnder(points []Point, stresses []offer.Stress, hotFlows in
 // lowerUnderOne lowers them for each pattern of a stress, and reports whether any loss was simulated.
 func (c Chooser) lowerUnderOne(points []Point, stress offer.Stress) (simulated bool) {
 	const rounds = 6 // the worst patterns move with the rates, but soon settle
-	if stress.Harder != nil && c.At(points).Withstands(*stress.Harder).Hold() {
+	if stress.Harder != nil { // which has been seen to
 		return false
 	}
 	for round := range rounds {

@@ -129,25 +129,28 @@ func (j Judge) Excess(pat offer.Pattern) (most float64, simulated bool) {
 func (j Judge) Worst(stresses ...offer.Stress) Losses {
 	worst := make(Losses, len(j.Tasks))
 	for _, stress := range stresses {
-		for _, pat := range j.patterns(stress) {
-			worst = worst.orMore(j.Under(pat))
-		}
+		worst = worst.orMore(j.worstOf(stress))
 	}
 	return worst
 }
 
-// patterns returns a stress's own, or those of a harder one if that holds.
-func (j Judge) patterns(stress offer.Stress) []offer.Pattern {
-	if stress.Harder != nil && j.Withstands(*stress.Harder).Hold() {
-		stress = *stress.Harder
+// worstOf spares a stress that has a harder one, if that holds.
+func (j Judge) worstOf(stress offer.Stress) Losses {
+	var harder Losses
+	if stress.Harder != nil {
+		harder = j.worstOf(*stress.Harder)
 	}
-	var distinct []offer.Pattern
+	if harder != nil && j.within(harder) {
+		return harder
+	}
+	worst := make(Losses, len(j.Tasks))
 	for _, pat := range stress.Patterns(j.Card) {
-		if !slices.Contains(distinct, pat) {
-			distinct = append(distinct, pat)
-		}
+		worst = worst.orMore(j.Under(pat))
 	}
-	return distinct
+	for n, most := range harder {
+		worst[n] = worst[n].Min(most)
+	}
+	return worst
 }
 
 func (j Judge) lossChecks(scope Scope, name string, losses Losses) (checks []Check) {
@@ -166,7 +169,10 @@ func (j Judge) within(losses Losses) bool {
 func (j Judge) Withstands(stresses ...offer.Stress) Checks {
 	return func(yield func(Check) bool) {
 		for _, stress := range slices.Backward(stresses) {
-			for _, pat := range j.patterns(stress) {
+			if stress.Harder != nil { // which is among them
+				continue
+			}
+			for _, pat := range stress.Patterns(j.Card) {
 				for _, c := range j.lossChecks(Planned, stress.Name, j.Under(pat)) {
 					if !yield(c) {
 						return

@@ -48,6 +48,11 @@ func (e Estimate) Max(other Estimate) Estimate {
 	return Estimate{max(e.Value, other.Value), max(e.Low, other.Low), max(e.High, other.High), e.Method}
 }
 
+// Min estimates a figure that is known to be no more than another.
+func (e Estimate) Min(other Estimate) Estimate {
+	return Estimate{min(e.Value, other.Value), min(e.Low, other.Low), min(e.High, other.High), e.Method}
+}
+
 // widened returns a calculated loss whose logarithm may be off by a given share of itself.
 func (e Estimate) widened(share float64) Estimate {
 	if share > 0 && e.Value > 0 {

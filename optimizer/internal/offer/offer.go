@@ -102,6 +102,9 @@ func (c *Card) Offer(k int, pat Pattern) Offer {
 func (c *Card) stream(task, k int, pat Pattern) Stream {
 	t, unit := &c.Tasks[task], &c.Memories[k]
 	s := Stream{Task: task, Limit: t.MaxLoss, Entries: t.Entries(), Retries: unit.Name == t.CarryTo}
+	if s.Retries && pat.Train > 0 { // a train's packets do not all carry, so any train may as well be selected
+		pat.Selected = true
+	}
 	s.Jobs[0], s.Reach[0] = c.jobs(task, k, pat.side(0))
 	s.Jobs[1], s.Reach[1] = s.Jobs[0], s.Reach[0]
 	if pat.Turns {
@@ -111,7 +114,7 @@ func (c *Card) stream(task, k int, pat Pattern) Stream {
 		return s
 	}
 	s.InTrains = pat.Train > 0
-	s.WholeTrains = s.InTrains && t.SelectsWholeFlows()
+	s.WholeTrains = s.InTrains && t.SelectsWholeFlows() && !s.Retries
 	fewFlows := pat.HotFlows > 0 || pat.Train > 0
 	if fewFlows && !pat.Uncached && !s.Retries {
 		s.Cache = unit.Coalesce

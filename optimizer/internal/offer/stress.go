@@ -12,7 +12,7 @@ import (
 type Stress struct {
 	Name     string
 	Patterns func(*Card) []Pattern
-	// Harder, if set, is a stress that loses no less, and is quicker to judge.
+	// Harder, if set, is a stress of the same list that loses no less. Whether a list holds turns on that one.
 	Harder *Stress
 }
 
@@ -74,7 +74,8 @@ func (c *Card) All() []Stress {
 			few = append(few, Pattern{HotFlows: 3 * (m.Coalesce + 1)})
 		}
 	}
-	hot := inEveryOrder(HotFlows, few...)
+	slices.SortFunc(few, func(a, b Pattern) int { return a.HotFlows - b.HotFlows })
+	hot := inEveryOrder(HotFlows, slices.Compact(few)...)
 	trains := inEveryOrder(Trains, Pattern{Train: TrainLength})
 	trains.Harder = &hot // a train is no worse than a flow that never ends
 	if !c.Any(func(t Task) bool { return t.Cache() == 0 && !t.Scattered() }) {

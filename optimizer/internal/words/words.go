@@ -194,7 +194,7 @@ func (w Task) Doubt(c judge.Check) string {
 		return roomUnknown
 	case c.Kind == judge.Refusals:
 		return fmt.Sprintf("%s, and %d flows were due a record, too few to show a share of %g", roomUnknown, c.Runs.Admitted+c.Runs.Refused, c.Limit)
-	case c.Runs == nil && c.Method.Simulated() && c.Value <= c.Limit:
+	case c.Runs == nil && c.Method.Simulated() && c.High <= near*c.Limit:
 		return fmt.Sprintf("the FIFO's loss on this traffic may be up to %.2g, and cannot be told from the %g allowed", c.High, c.Limit)
 	case c.Runs == nil:
 		return lossUnknown
@@ -209,6 +209,8 @@ const (
 	roomUnknown = "no calculation shows that the table has room for this traffic's flows"
 	// With so many losses allowed, it is not the packets that are too few.
 	enoughToShow = 10
+	// An interval that ends within so many times its limit is of the traffic itself, and not of a harder one.
+	near = 10
 )
 
 func (w Task) outOfSight(why string) string {
