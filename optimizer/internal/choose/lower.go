@@ -153,7 +153,7 @@ func (k knob) at(share, x float64) []Point {
 
 // margin is the share of the highest rates that passed a simulation which is taken as safe. A search
 // tends to end on an estimate that errs low.
-const margin = 0.985
+const margin = 0.99
 
 // lowerFor lowers the rates of one pattern until no task loses too much. It leaves them alone if that
 // is not needed, not allowed, or no help. It reports whether the loss was simulated.

@@ -114,6 +114,8 @@ func (m *bankMap) place(entries []hotEntry, chance float64) {
 		}
 		return
 	}
+	// Which of equal flows they are is chance's choice, and not that of their order on the link.
+	mixer.Probe.Rand(0).Shuffle(len(entries), func(i, j int) { entries[i], entries[j] = entries[j], entries[i] })
 	slices.SortStableFunc(entries, func(a, b hotEntry) int { return cmp.Compare(b.load, a.load) })
 	spans, all := map[int]int{}, 0 // an access of several bursts may span banks, each as if drawn afresh
 	for _, e := range entries {

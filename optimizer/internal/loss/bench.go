@@ -53,7 +53,11 @@ func newBench(m *model, seed uint64) *bench {
 	b.random, b.scan = rand.New(b.source), datapath.NewScan("", 0, []*datapath.Station{b.station})
 	b.station.NeverSkip()
 	for _, s := range m.Streams {
-		b.feeds = append(b.feeds, feed{cache: datapath.Coalescer{Size: s.Cache}})
+		f := feed{cache: datapath.Coalescer{Size: s.Cache}}
+		for flow := range min(s.Cache, m.HotFlows) { // it has been in use for long
+			f.cache.Use(uint64(flow), true)
+		}
+		b.feeds = append(b.feeds, f)
 	}
 	b.scores = [bottlenecks][]float64{wholeMemory: {0}, hotEntries: {0}, oneGroup: make([]float64, m.groups)}
 	b.lost = make([]float64, len(m.Streams))

@@ -75,7 +75,7 @@ func (f *Finder) withRetries(o offer.Offer) []Estimate {
 }
 
 // Fineness is the share of a rate below which simulations cannot tell two rates apart.
-const Fineness = 0.004
+const Fineness = 0.006
 
 // retried returns an offer with so many tries for each carry.
 func retried(o offer.Offer, tries float64) offer.Offer {

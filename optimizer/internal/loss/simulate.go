@@ -20,7 +20,6 @@ import (
 const (
 	pieceWork    = 1 << 15 // bursts: a few milliseconds, beside which a new memory costs little
 	usualPieces  = 96      // a million jobs or two, which tell a rare loss to a fifth
-	longestSurge = 200_000 // bursts; near saturation a surge would take more, and a count serves better
 )
 
 // RuleOfThree is the mean number of independent events of which none comes 1 time in 20.
@@ -39,6 +38,7 @@ type method struct {
 func (f *Finder) simulate(o offer.Offer) []Estimate {
 	const common = 3e-3 // a piece then counts dozens of bursts of loss
 	m := f.newModel(o)
+	longestSurge := max(50_000, 60*float64(m.Places())) // bursts; near saturation one would take more, and a count serves better
 	surges, saturated := m.surges(math.Log(reach/min(m.Limit(), 1)) * m.workInASlot() / longestSurge)
 	how := m.counting(saturated || len(surges) > 0)
 	if len(surges) > 0 && slices.Max(how.piece(0)[0]) < common {
@@ -86,9 +86,10 @@ func (f *Finder) estimate(m *model, how method) []Estimate {
 }
 
 // wellEnough reports whether an estimate is far from its limit, or so close that it tells a rate to
-// about a percent. A loss rises with the rate to a power of about the memory's places.
+// about a percent. A loss rises with the rate to a power of about its e-folds, or the memory's places
+// if those are fewer, over the idle share of the memory.
 func (m *model) wellEnough(e Estimate, limit float64) bool {
-	const far, roughly, closely, ofTheRate = 5, 2, 0.3, 0.025
+	const far, widest, ofTheRate = 5, 2.5, 0.02
 	doubted := max(0, e.High-Resolution*limit)
 	switch {
 	case e.Value == 0:
@@ -96,10 +97,10 @@ func (m *model) wellEnough(e Estimate, limit float64) bool {
 	case doubted*doubted/e.Value <= limit/far && e.High <= limit/far: // the less sure an estimate, the further off it must be
 		return true
 	case e.Low > far*limit:
-		return e.High <= roughly*e.Low
+		return e.High <= widest*e.Low
 	}
-	power := min(float64(m.Places()), -2*math.Log(min(limit, 0.1)))
-	return e.High <= e.Low*(1+min(closely, ofTheRate*power))
+	power := min(float64(m.Places()), -math.Log(min(limit, 0.1))) / max(1-m.load, 0)
+	return e.High <= e.Low*min(widest, math.Exp(ofTheRate*power))
 }
 
 // interval returns the mean of some observations, of which unseen may be missing.
@@ -136,7 +137,7 @@ func (m *model) workInASlot() (bursts float64) {
 // one costs only what its longer surges do.
 func (s *sampling) method() method {
 	const usualReach = 25 // e-folds of R, at a limit of 1e-6
-	const leastEpisodes, enoughEpisodes = 60, 400
+	const leastEpisodes, enoughEpisodes = 60, 300
 	var work float64
 	for _, each := range s.surges {
 		slots := float64(s.warmUp) + usualReach/each.drift
@@ -154,7 +155,7 @@ func (s *sampling) method() method {
 	}
 	most := max(int(usualPieces*min(1, pieceWork/work)), enoughEpisodes/episodes)
 	unseen := func(int) float64 { return Resolution * s.Limit() }
-	return method{Sampled, piece, max(6, leastEpisodes/episodes), most, unseen}
+	return method{Sampled, piece, max(4, leastEpisodes/episodes), most, unseen}
 }
 
 // counting runs the plain law. Where chance decides how many jobs come, losses come in bursts.
