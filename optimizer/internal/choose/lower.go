@@ -84,7 +84,7 @@ func (c Chooser) lowerUnder(points []Point, stresses []offer.Stress, hotFlows in
 
 // lowerUnderOne lowers them for each pattern of a stress, and reports whether any loss was simulated.
 func (c Chooser) lowerUnderOne(points []Point, stress offer.Stress) (simulated bool) {
-	const rounds = 6 // the worst patterns move with the rates, but soon settle
+	const rounds = 6          // the worst patterns move with the rates, but soon settle
 	if stress.Harder != nil { // which has been seen to
 		return false
 	}
@@ -110,11 +110,12 @@ type knob struct {
 	points  []Point
 	rates   [][2]schemes.Param // by task and kind; "" if it is not free
 	pair    bool
+	printed bool    // rates are taken as they are printed, so that typed back in they make the same simulation
 	highest float64 // of the rates; 0 if none is free
 }
 
 func (c Chooser) knobFor(points []Point, kinds [2]int) knob {
-	k := knob{points: points, rates: make([][2]schemes.Param, len(points))}
+	k := knob{points: points, printed: !c.Flat(), rates: make([][2]schemes.Param, len(points))}
 	for n, point := range points {
 		own := &k.rates[n]
 		for i, kind := range kinds {
@@ -145,15 +146,20 @@ func (k knob) at(share, x float64) []Point {
 			powers = [2]float64{0.5, 0.5}
 		}
 		for i, rate := range rates {
-			points[n].lower(rate, k.points[n].Rate(rate)*hwmodel.Probability(math.Pow(x, powers[i])), byTime)
+			value := k.points[n].Rate(rate) * hwmodel.Probability(math.Pow(x, powers[i]))
+			if k.printed && x < 1 && value > 0 {
+				value = search.Printed(value)
+			}
+			points[n].lower(rate, value, byTime)
 		}
 	}
 	return points
 }
 
-// margin is the share of the highest rates that passed a simulation which is taken as safe. A search
-// tends to end on an estimate that errs low.
-const margin = 0.99
+// margin is how much higher rates are that a simulated loss must also allow, as far as its power tells.
+// A search tends to end on an estimate that errs low.
+// In e-folds it is at most mostMargin, which stays clear of the least loss that a simulation can show.
+const margin, mostMargin = 0.005, 1.5
 
 // lowerFor lowers the rates of one pattern until no task loses too much. It leaves them alone if that
 // is not needed, not allowed, or no help. It reports whether the loss was simulated.
@@ -164,40 +170,25 @@ func (c Chooser) lowerFor(points []Point, pat offer.Pattern) (simulated bool) {
 	}
 	pat.Quick = pat.Turns && k.pair
 	pat = c.At(points).WithRuns(pat)
-	excess := func(share, x float64) (times float64) {
-		times, simulated = c.At(k.at(share, x)).Excess(pat)
-		return times
-	}
+	excess := func(share, x float64) loss.Estimate { return c.At(k.at(share, x)).Excess(pat) }
 	share, allowed, tolerance := 0.5, 1.0, search.Exact
 	if pat.Kinds[0] != pat.Kinds[1] {
 		allowed, tolerance = 0.98, 1e-3 // the rest covers the mixes next to this one
 	}
 	first := excess(share, 1)
-	if first <= search.Slack || excess(share, k.lowest()) > allowed {
-		return simulated
+	if first.High <= search.Slack || excess(share, k.lowest()).High > allowed {
+		return first.Method.Simulated()
 	}
-	if k.pair && first > 2*allowed && c.Flat() { // simulations are too rough to tell one share from another
-		share = search.BestShare(allowed, excess, func(share, x float64) float64 { return c.inaccuracy(k.at(share, x)) })
+	if k.pair && first.High > 2*allowed && c.Flat() { // simulations are too rough to tell one share from another
+		high := func(share, x float64) float64 { return excess(share, x).High }
+		share = search.BestShare(allowed, high, func(share, x float64) float64 { return c.inaccuracy(k.at(share, x)) })
 	}
-	x := search.HighestAsKnown(k.lowest(), 1, allowed, func(x float64) (float64, float64) {
-		times := excess(share, x)
-		if simulated {
-			return times, loss.Fineness
-		}
-		return times, tolerance
+	x := search.HighestWithNoise(k.lowest(), 1, allowed, tolerance, func(x float64) (float64, float64) {
+		e := excess(share, x)
+		return e.High * math.Exp(min(margin*e.Power, mostMargin)), e.Power
 	})
-	if excess(share, x) > allowed {
-		return simulated
-	}
-	lowered := k.at(share, x)
-	for n, rates := range k.rates {
-		for _, rate := range slices.Compact(rates[:]) {
-			if simulated && rate != "" { // and as it is printed, so that typed back in it is the same question
-				lowered[n].lower(rate, search.Printed(margin*lowered[n].Rate(rate)), byTime)
-			}
-		}
-	}
-	copy(points, lowered)
+	simulated = excess(share, x).Method.Simulated()
+	copy(points, k.at(share, x))
 	return simulated
 }
 

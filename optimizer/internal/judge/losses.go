@@ -106,8 +106,7 @@ func (j Judge) pastTheCache(task int) (most float64) {
 	}
 	safe := search.Highest(float64(schemes.MinRate), 1, 1, search.Exact, func(share float64) float64 {
 		at := j.On(j.WithRates(task, t.With(t.Gate(), hwmodel.Probability(share))))
-		excess, _ := at.Excess(offer.Pattern{})
-		return max(excess, at.HighestLoad())
+		return max(at.Excess(offer.Pattern{}).High, at.HighestLoad())
 	})
 	cache := float64(t.Cache())
 	for flows := cache + 1; flows < mostFlows; flows = math.Ceil(step * flows) {
@@ -116,13 +115,13 @@ func (j Judge) pastTheCache(task int) (most float64) {
 	return most
 }
 
-// Excess is the most times its limit that any task may lose under a pattern, and whether that
-// rests on a simulation. The pattern's checks hold if it is within 1.
-func (j Judge) Excess(pat offer.Pattern) (most float64, simulated bool) {
+// Excess is the loss under a pattern of the task that is nearest to its limit, over that limit. The
+// pattern's checks hold if its High is within 1.
+func (j Judge) Excess(pat offer.Pattern) (most loss.Estimate) {
 	for n, lost := range j.Under(pat) {
-		most, simulated = max(most, lost.High/j.Tasks[n].MaxLoss), simulated || lost.Method.Simulated()
+		most = most.Max(lost.Times(1 / j.Tasks[n].MaxLoss))
 	}
-	return most, simulated
+	return most
 }
 
 // Worst returns each task's highest loss under some stresses.

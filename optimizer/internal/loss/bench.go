@@ -49,7 +49,7 @@ type feed struct {
 }
 
 func newBench(m *model, seed uint64) *bench {
-	b := &bench{model: m, source: rand.NewPCG(seed, mixer.Golden), station: datapath.NewStations([]memory.Unit{m.Unit})[0]}
+	b := &bench{model: m, source: rand.NewPCG(mixer.Probe.Seed(seed), mixer.Golden), station: datapath.NewStations([]memory.Unit{m.Unit})[0]}
 	b.random, b.scan = rand.New(b.source), datapath.NewScan("", 0, []*datapath.Station{b.station})
 	b.station.NeverSkip()
 	for _, s := range m.Streams {

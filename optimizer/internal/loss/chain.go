@@ -67,7 +67,7 @@ func inTurns(o offer.Offer, stream int) Estimate {
 	a.Depth -= min(o.Piece, 1) // a piece delays a job by less than a job would, so it costs at most one place
 	reach := o.Streams[stream].Reach
 	most := max(reach[0], reach[1]) * a.Loss(o.Runs)
-	return Estimate{most, most / errsHigh, most, Calculated}
+	return Estimate{Value: most, Low: most / errsHigh, High: most}
 }
 
 // WorstRuns returns the runs of two kinds of packet that lose most, and about how many times its

@@ -3,6 +3,7 @@ package loss
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 )
@@ -17,6 +18,7 @@ import (
 type sampling struct {
 	*model
 	surges []surge
+	shares []float64 // of the episodes, by surge
 	// A surge may begin once in a block of slots. R is kept from lead slots before it does.
 	warmUp, lead, block int64
 	enough              float64 // the R at which an episode ends
@@ -36,6 +38,7 @@ func newSampling(m *model, surges []surge) *sampling {
 		slowest, fastest = min(slowest, each.drift), max(fastest, each.drift)
 	}
 	s := &sampling{model: m, surges: surges, block: m.inSteps(blockDrift / fastest), enough: reach / min(m.Limit(), 1) / min(slowest, 1)}
+	s.shares = slices.Repeat([]float64{1 / float64(len(surges))}, len(surges))
 	s.lead = s.block * int64(math.Ceil(forgetting/slowest/float64(s.block)))
 	s.warmUp = max(m.inSteps(m.warming()), s.lead)
 	return s
@@ -111,7 +114,7 @@ func (r *ratio) after(slot int64, stream int, keep bool) (mean float64) {
 				sums[group] = value
 			}
 		}
-		mean += sum / float64(len(sums)*len(r.surges))
+		mean += r.shares[k] * sum / float64(len(sums))
 	}
 	return mean
 }

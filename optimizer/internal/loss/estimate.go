@@ -22,35 +22,38 @@ func (m Method) Simulated() bool { return m >= Sampled }
 type Estimate struct {
 	Value, Low, High float64
 	Method           Method
+	// Power is about that of the rates which a simulated loss goes as; 0 for any other.
+	Power float64
 }
 
 // Exactly returns a figure that was calculated.
-func Exactly(value float64) Estimate { return Estimate{value, value, value, Calculated} }
+func Exactly(value float64) Estimate { return Estimate{Value: value, Low: value, High: value} }
 
 // AtMost returns a figure of which only a bound is known.
-func AtMost(bound float64) Estimate { return Estimate{bound, 0, bound, Bounded} }
+func AtMost(bound float64) Estimate { return Estimate{Value: bound, High: bound, Method: Bounded} }
 
 // Times scales an estimate.
 func (e Estimate) Times(factor float64) Estimate {
-	return Estimate{e.Value * factor, e.Low * factor, e.High * factor, e.Method}
+	return Estimate{e.Value * factor, e.Low * factor, e.High * factor, e.Method, e.Power}
 }
 
 // Plus adds two shares of the same packets.
 func (e Estimate) Plus(other Estimate) Estimate {
-	return Estimate{min(1, e.Value+other.Value), min(1, e.Low+other.Low), min(1, e.High+other.High), max(e.Method, other.Method)}
+	larger := e.Max(other)
+	return Estimate{min(1, e.Value+other.Value), min(1, e.Low+other.Low), min(1, e.High+other.High), max(e.Method, other.Method), larger.Power}
 }
 
 // Max estimates the greater of two figures. Its method is that of the one that may be greater.
 func (e Estimate) Max(other Estimate) Estimate {
-	if other.High > e.High {
-		e.Method = other.Method
+	if other.High > e.High || e == (Estimate{}) {
+		e.Method, e.Power = other.Method, other.Power
 	}
-	return Estimate{max(e.Value, other.Value), max(e.Low, other.Low), max(e.High, other.High), e.Method}
+	return Estimate{max(e.Value, other.Value), max(e.Low, other.Low), max(e.High, other.High), e.Method, e.Power}
 }
 
 // Min estimates a figure that is known to be no more than another.
 func (e Estimate) Min(other Estimate) Estimate {
-	return Estimate{min(e.Value, other.Value), min(e.Low, other.Low), min(e.High, other.High), e.Method}
+	return Estimate{min(e.Value, other.Value), min(e.Low, other.Low), min(e.High, other.High), e.Method, e.Power}
 }
 
 // widened returns a calculated loss whose logarithm may be off by a given share of itself.

@@ -63,19 +63,12 @@ func (f *Finder) withRetries(o offer.Offer) []Estimate {
 		return losses
 	}
 	reach := o.Streams[i].Reach[0]
-	tries := search.HighestAsKnown(1, 1/reach, 1, func(x float64) (passed, tolerance float64) {
+	tries := search.HighestWithNoise(1, 1/reach, 1, 1e-6, func(x float64) (passed, power float64) {
 		lost := f.first(retried(o, x))[i]
-		tolerance = 1e-6
-		if lost.Method.Simulated() {
-			tolerance = Fineness
-		}
-		return x * (1 - lost.Value/(x*reach)*(1-reach)), tolerance
+		return x * (1 - lost.Value/(x*reach)*(1-reach)), min(lost.Power, 1)
 	})
 	return f.first(retried(o, tries))
 }
-
-// Fineness is the share of a rate below which simulations cannot tell two rates apart.
-const Fineness = 0.006
 
 // retried returns an offer with so many tries for each carry.
 func retried(o offer.Offer, tries float64) offer.Offer {

@@ -18,20 +18,26 @@ import (
 // its answer does not depend on the cores, and nearby rates meet nearly the same chance.
 
 const (
-	pieceWork    = 1 << 15 // bursts: a few milliseconds, beside which a new memory costs little
-	usualPieces  = 96      // a million jobs or two, which tell a rare loss to a fifth
+	pieceWork   = 1 << 15 // bursts: a few milliseconds, beside which a new memory costs little
+	usualPieces = 96      // a million jobs or two, which tell a rare loss to a fifth
 )
 
 // RuleOfThree is the mean number of independent events of which none comes 1 time in 20.
 const RuleOfThree = 3
 
-// A method gives, for the n-th piece, some independent observations of every stream's loss.
+// A method gives, for the n-th piece, some independent observations.
 type method struct {
 	Method
-	piece        func(n int) [][]float64
+	piece        func(n int) []observation
 	fewest, most int // pieces
 	// unseen is a loss that so many observations would have shown, 19 times in 20.
 	unseen func(observations int) float64
+}
+
+// An observation is every stream's loss in one count, or in an episode of one surge.
+type observation struct {
+	lost  []float64
+	surge int
 }
 
 // simulate estimates the losses of any offer: by sampling where they are rare, and else by a count.
@@ -40,11 +46,13 @@ func (f *Finder) simulate(o offer.Offer) []Estimate {
 	m := f.newModel(o)
 	longestSurge := max(50_000, 60*float64(m.Places())) // bursts; near saturation one would take more, and a count serves better
 	surges, saturated := m.surges(math.Log(reach/min(m.Limit(), 1)) * m.workInASlot() / longestSurge)
-	how := m.counting(saturated || len(surges) > 0)
-	if len(surges) > 0 && slices.Max(how.piece(0)[0]) < common {
-		how = newSampling(m, surges).method()
+	counting := m.counting(saturated || len(surges) > 0)
+	var losses []Estimate
+	if len(surges) > 0 && slices.Max(counting.piece(0)[0].lost) < common {
+		losses = f.sample(newSampling(m, surges))
+	} else {
+		losses, _, _ = f.estimate(m, counting, 0)
 	}
-	losses := f.estimate(m, how)
 	for i, s := range o.Streams {
 		if m.Unit.FIFO < o.Unit.FIFO && m.load < 1 { // the places that were not credited may save it all
 			losses[i].Low = 0
@@ -54,17 +62,39 @@ func (f *Finder) simulate(o offer.Offer) []Estimate {
 	return losses
 }
 
-// estimate runs pieces until every stream's loss is known well enough, or the most have been run.
-func (f *Finder) estimate(m *model, how method) []Estimate {
-	seen, losses := make([][]float64, len(m.Streams)), forAll(m.Offer, Exactly(1))
-	for done, known := 0, false; !known && done < how.most && f.ctx.Err() == nil; {
-		pieces := make([][][]float64, min(max(how.fewest, done/2), how.most-done))
+// sample first deals a few episodes evenly over the surges. Unless that is enough, it starts afresh,
+// and deals most to those that showed the most loss.
+func (f *Finder) sample(s *sampling) []Estimate {
+	const pilotShare, evenly = 8, 0.2 // an eighth of the pieces; and the share that is still dealt evenly
+	pilot := s.method()
+	pilot.most = max(pilot.fewest, pilot.most/pilotShare)
+	losses, seen, known := f.estimate(s.model, pilot, 0)
+	if known || !slices.ContainsFunc(losses, func(e Estimate) bool { return e.Value > 0 }) || f.ctx.Err() != nil {
+		return losses
+	}
+	shown := make([]float64, len(s.surges))
+	for _, o := range seen {
+		shown[o.surge] += math.Sqrt(slices.Max(o.lost)) // the root, or one episode would decide it all
+	}
+	for k := range s.shares {
+		s.shares[k] = evenly*s.shares[k] + (1-evenly)*shown[k]/floats.Sum(shown)
+	}
+	losses, _, _ = f.estimate(s.model, s.method(), pilot.most)
+	return losses
+}
+
+// estimate runs pieces, from the given number on, until every stream's loss is known well enough or
+// the most have been run.
+func (f *Finder) estimate(m *model, how method, first int) (losses []Estimate, seen []observation, known bool) {
+	losses = slices.Repeat([]Estimate{Exactly(1)}, len(m.Streams))
+	for done := 0; !known && done < how.most; {
+		pieces := make([][]observation, min(max(how.fewest, done/3), how.most-done))
 		var group errgroup.Group
 		group.SetLimit(runtime.GOMAXPROCS(0))
 		for i := range pieces {
 			group.Go(func() error {
 				if f.ctx.Err() == nil {
-					pieces[i] = how.piece(done + i)
+					pieces[i] = how.piece(first + done + i)
 				}
 				return f.ctx.Err()
 			})
@@ -72,35 +102,45 @@ func (f *Finder) estimate(m *model, how method) []Estimate {
 		if group.Wait() != nil {
 			break
 		}
+		seen = append(seen, slices.Concat(pieces...)...)
 		done, known = done+len(pieces), true
 		for i, s := range m.Streams {
-			for _, observation := range slices.Concat(pieces...) {
-				seen[i] = append(seen[i], observation[i])
+			lost := make([]float64, len(seen))
+			for n, o := range seen {
+				lost[n] = o.lost[i]
 			}
-			losses[i] = interval(seen[i], how.unseen(len(seen[i])))
-			losses[i].Method = how.Method
+			losses[i] = interval(lost, how.unseen(len(seen)))
+			losses[i].Method, losses[i].Power = how.Method, m.power()
 			known = known && m.wellEnough(losses[i], s.Limit/max(s.Reach[0], s.Reach[1]))
 		}
 	}
-	return losses
+	return losses, seen, known
+}
+
+// power is about that of the rates which a loss near the limit goes as. In a plain queue it is the
+// loss's e-folds over the idle share. During a refresh it is the jobs beyond their mean that must come.
+// Neither is more than the places.
+func (m *model) power() float64 {
+	const leastIdle = 0.1 // nearer saturation, the power changes too fast to go by
+	places, eFolds := float64(m.Places()), -math.Log(min(m.Limit(), 0.1))
+	return max(min(places, eFolds)/max(1-m.load, leastIdle), min(places, math.Sqrt(2*places*eFolds)))
 }
 
 // wellEnough reports whether an estimate is far from its limit, or so close that it tells a rate to
-// about a percent. A loss rises with the rate to a power of about its e-folds, or the memory's places
-// if those are fewer, over the idle share of the memory.
+// about a percent.
 func (m *model) wellEnough(e Estimate, limit float64) bool {
-	const far, widest, ofTheRate = 5, 2.5, 0.02
+	const far, widest, ofTheRate = 5, 2.5, 0.012
+	// A first few episodes may err far low, and the more so the rarer the loss and the less sure they are.
 	doubted := max(0, e.High-Resolution*limit)
 	switch {
 	case e.Value == 0:
 		return e.High <= limit
-	case doubted*doubted/e.Value <= limit/far && e.High <= limit/far: // the less sure an estimate, the further off it must be
+	case e.High <= limit/far && doubted*doubted/e.Value <= limit*math.Pow(limit, 0.25):
 		return true
 	case e.Low > far*limit:
 		return e.High <= widest*e.Low
 	}
-	power := min(float64(m.Places()), -math.Log(min(limit, 0.1))) / max(1-m.load, 0)
-	return e.High <= e.Low*min(widest, math.Exp(ofTheRate*power))
+	return e.High <= e.Low*min(widest, math.Exp(ofTheRate*m.power()))
 }
 
 // interval returns the mean of some observations, of which unseen may be missing.
@@ -133,25 +173,28 @@ func (m *model) workInASlot() (bursts float64) {
 	return bursts
 }
 
-// method deals the episodes evenly over the surges. It takes as many at any limit, so that a lower
-// one costs only what its longer surges do.
+// method deals the episodes over the surges by their shares. It takes as many at any limit, so that a
+// lower one costs only what its longer surges do.
 func (s *sampling) method() method {
 	const usualReach = 25 // e-folds of R, at a limit of 1e-6
 	const leastEpisodes, enoughEpisodes = 60, 300
-	var work float64
-	for _, each := range s.surges {
-		slots := float64(s.warmUp) + usualReach/each.drift
-		work += slots*s.workInASlot() + float64(s.Places()) + (float64(s.lead)+usualReach/each.drift)/float64(s.block)
+	var work float64 // of an episode for each surge
+	for k, each := range s.surges {
+		slots := usualReach / each.drift
+		bursts := (float64(s.warmUp)+slots)*s.workInASlot() + float64(s.Places())
+		blocks := (float64(s.lead) + slots) / float64(s.block) // each of which costs about as much as a burst
+		work += s.shares[k] * float64(len(s.surges)) * (bursts + blocks)
 	}
-	episodes := len(s.surges) * max(1, int(pieceWork/work))
-	piece := func(n int) (observations [][]float64) {
-		b := newBench(s.model, 0)
-		r := s.newRatio(b)
+	episodes, upTo := len(s.surges)*max(1, int(pieceWork/work)), floats.CumSum(make([]float64, len(s.shares)), s.shares)
+	piece := func(n int) (seen []observation) {
+		b := newBench(s.model, uint64(n))
+		r, offset := s.newRatio(b), b.random.Float64()
 		for i := range episodes {
+			surge, _ := slices.BinarySearch(upTo[:len(upTo)-1], (float64(i)+offset)/float64(episodes))
 			b.source.Seed(mixer.Probe.Seed(uint64(n)), mixer.Mix(uint64(i)))
-			observations = append(observations, slices.Clone(r.episode(s.surges[i%len(s.surges)])))
+			seen = append(seen, observation{slices.Clone(r.episode(s.surges[surge])), surge})
 		}
-		return observations
+		return seen
 	}
 	most := max(int(usualPieces*min(1, pieceWork/work)), enoughEpisodes/episodes)
 	unseen := func(int) float64 { return Resolution * s.Limit() }
@@ -169,8 +212,8 @@ func (m *model) counting(byChance bool) method {
 	jobs := max(pieceWork*chance/m.workInASlot(), float64(fills*m.Places()))
 	slots := m.inSteps(min(jobs/chance, float64(hwmodel.MaxTime)/2/m.slotTime, pieceWork*m.drain))
 	jobs = float64(slots) * chance
-	piece := func(n int) [][]float64 {
-		b := newBench(m, mixer.Probe.Seed(uint64(n)))
+	piece := func(n int) []observation {
+		b := newBench(m, uint64(n))
 		b.begin(hwmodel.Time(b.random.Int64N(int64(m.refreshEvery)+1)), 0)
 		if m.load > nearlyOne {
 			b.saturate(float64(fills*m.Places()/4), m.plain, 0)
@@ -180,7 +223,7 @@ func (m *model) counting(byChance bool) method {
 		b.run(0, warm, m.plain)
 		b.weight = func(int64, int) float64 { return 1 / float64(slots) }
 		b.run(warm, warm+slots, m.plain)
-		return [][]float64{b.lost}
+		return []observation{{lost: b.lost}}
 	}
 	switch {
 	case byChance: // each place divides the loss by the same factor, which sets how long a burst lasts

@@ -25,9 +25,10 @@ func (c *Card) WholeFlows(task int) WholeFlows {
 	return WholeFlows{flows, float64(flows.Flows) * flows.Sizes.Mean(), c.Tasks[task].MaxLoss / 2, shuffled}
 }
 
-// Among few flows, a large one is too much by itself, and no rate is sure. The usual rate is then one
-// from which to seek by execution: it leaves room for three standard deviations of the share, and
-// for this many times the mean.
+// A rate always leaves room for three standard deviations of the share, so that a loose limit, too,
+// holds on nearly every seed and not just on average. Among few flows, a large one is too much by itself,
+// and no rate is sure. The usual rate is then one from which to seek by execution: it leaves room for
+// this many times the mean.
 const usualMargin = 4
 
 // spread times √rate is three standard deviations of the share.
@@ -51,16 +52,19 @@ func (w WholeFlows) Rate(share hwmodel.Probability) hwmodel.Probability {
 			sure = search.Last(low, s, 1e-4, keeps)
 		}
 	}
-	return hwmodel.Probability(max(sure, min(usual, s/usualMargin)))
+	return hwmodel.Probability(min(usual, max(sure, s/usualMargin)))
 }
 
 // Share returns the least share of the packets for which Rate gives a rate.
 func (w WholeFlows) Share(rate hwmodel.Probability) hwmodel.Probability {
-	usual := rate + hwmodel.Probability(w.spread()*math.Sqrt(float64(rate)))
 	if !w.shuffled {
-		return min(usual, 1)
+		return w.onMostSeeds(rate)
 	}
-	return min(w.SureShare(rate), max(usual, usualMargin*rate))
+	return min(w.SureShare(rate), max(w.onMostSeeds(rate), usualMargin*rate))
+}
+
+func (w WholeFlows) onMostSeeds(rate hwmodel.Probability) hwmodel.Probability {
+	return min(1, rate+hwmodel.Probability(w.spread()*math.Sqrt(float64(rate))))
 }
 
 // SureShare returns the least share of the packets that a rate keeps within on any seed.
@@ -78,7 +82,7 @@ func (w WholeFlows) SureShare(rate hwmodel.Probability) hwmodel.Probability {
 		}
 		return margin(best) >= 0
 	}
-	return hwmodel.Probability(1 / search.Last(1, 1/float64(rate), search.Exact, keeps))
+	return max(w.onMostSeeds(rate), hwmodel.Probability(1/search.Last(1, 1/float64(rate), search.Exact, keeps)))
 }
 
 // exponents lists values of t for margin. Any gives a bound, and the best lies among these.

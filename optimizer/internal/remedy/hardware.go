@@ -139,8 +139,12 @@ func (m Mender) largerCache(g goal) []string {
 	if !m.Timely(m.ManyFlows()...).Hold() {
 		return nil
 	}
+	largest := linecard.MaxCoalesce
+	if !m.Flat() { // a larger one takes long to simulate
+		largest /= 4
+	}
 	smallest := slices.MinFunc(m.Memories, func(a, b memory.Unit) int { return a.Coalesce - b.Coalesce }).Coalesce
-	n, found := m.least(smallest, linecard.MaxCoalesce, m.reaches(g, func(unit *memory.Unit, n int) { unit.Coalesce = max(unit.Coalesce, n) }))
+	n, found := m.least(smallest, largest, m.reaches(g, func(unit *memory.Unit, n int) { unit.Coalesce = max(unit.Coalesce, n) }))
 	return offered(found, "a coalescing cache of %.0f", float64(n))
 }
 

@@ -14,38 +14,52 @@ const (
 // Highest returns the largest x from low to high with f(x) ≤ target, to a relative
 // tolerance, for an f that rises with x. It returns low if there is none.
 func Highest(low, high, target, tolerance float64, f func(float64) float64) float64 {
-	return HighestAsKnown(low, high, target, func(x float64) (float64, float64) { return f(x), tolerance })
+	return HighestWithNoise(low, high, target, tolerance, func(x float64) (float64, float64) { return f(x), 0 })
 }
 
-// HighestAsKnown is Highest for an f that also says how finely x is worth knowing.
+// Noise is the share of x below which simulations cannot tell two values apart.
+const Noise = 0.004
+
+// HighestWithNoise is Highest for an f that may come from a simulation. Such a value comes with
+// about the power of x that f goes as, and any other with 0.
 //
-// Losses are nearly powers of a rate, so it takes secant steps in the logarithms,
-// and bisects whenever those stray or stall.
-func HighestAsKnown(low, high, target float64, f func(x float64) (value, tolerance float64)) float64 {
+// Losses are nearly powers of a rate, so it takes secant steps in the logarithms, and bisects
+// whenever those stray or stall. Where the values are noisy it goes by the power that it is told,
+// and ends on the first that passes narrowly.
+func HighestWithNoise(low, high, target, tolerance float64, f func(x float64) (value, power float64)) float64 {
 	const (
-		firstStep   = 0.4 // down by a third, which is about where a safe rate lies below its limit
+		longestStep = 0.4 // down by a third, which is about where a safe rate lies below its limit
+		farOff      = 3   // e-folds
 		secantSteps = 12  // which are enough unless they stall
 	)
-	var tolerance float64
-	excessAt := func(x float64) float64 {
-		value, fineness := f(x)
-		tolerance = max(tolerance, fineness)
-		return math.Log(value / target)
-	}
-	lastX, lastExcess := math.Log(high), excessAt(high)
+	value, power := f(high)
+	lastX, lastExcess := math.Log(high), math.Log(value/target)
 	if lastExcess <= 0 {
 		return high
 	}
 	best, passed, failed := low, math.Log(low), lastX
-	x := max(failed-firstStep, (passed+failed)/2)
+	x := max(failed-longestStep, (passed+failed)/2)
+	if power > 0 && lastExcess <= farOff {
+		x = failed - min(longestStep, lastExcess/power+Noise)
+	}
 	for step := 1; failed-passed > 2*tolerance; step++ {
-		excess := excessAt(math.Exp(x))
+		value, power = f(math.Exp(x))
+		excess := math.Log(value / target)
 		if excess <= 0 {
 			best, passed = math.Exp(x), x
 		} else {
 			failed = x
 		}
 		next := x - excess*(x-lastX)/(excess-lastExcess)
+		if power > 0 {
+			tolerance, next = Noise, x-excess/power-Noise
+		}
+		if power > 0 && math.Abs(excess) > farOff { // where f is too level for its power to tell
+			next = max(failed-longestStep, (passed+failed)/2)
+		}
+		if power > 0 && excess <= 0 && -excess < min(2*Noise*power, 1) {
+			break
+		}
 		if math.Abs(next-x) < tolerance { // step across, to close the bracket
 			next = x + math.Copysign(tolerance, passed+failed-2*x)
 		}
