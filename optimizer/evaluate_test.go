@@ -203,7 +203,7 @@ func TestBankedDRAM(t *testing.T) {
 	assert.True(t, v.Feasible())
 	assert.LessOrEqual(t, v.Run.Loss(), p.MaxLoss)
 	assert.True(t, v.Safe.PP > 5*0.04 && v.Safe.PP < v.Limit.PP, v.Safe.PP)
-	assert.InEpsilon(t, 1e-5, float64(v.Evidence), 1e-3)
+	assert.InEpsilon(t, 1e-7, float64(v.Evidence), 1e-3)
 	assert.Equal(t, "tFAW", v.Memories[0].Binding)
 	assert.Greater(t, v.SingleFlowLoss, rate(0.5))
 	assert.False(t, evaluate(t, on(p, workloads.SingleFlow, 100_000)).Feasible())

@@ -29,26 +29,26 @@ func worstCase(o *record.Outcome) Block {
 
 // Stresses returns a header and a row for each stress, and marks the one that binds.
 func Stresses(o *record.Outcome) [][]string {
-	cells, binding := [][]string{{"", "loss", "limit", "known by", ""}}, o.Plan.Stresses.Binding()
+	cells, binding := [][]string{{"", "loss", "interval", "limit", "known by", ""}}, o.Plan.Stresses.Binding()
 	for _, s := range o.Plan.Stresses {
-		value, known := Percent(s.Value), s.Method
+		value := Percent(s.Value)
 		if s.Measure != "loss" {
 			value += " " + s.Measure
-		}
-		if s.High > s.Low {
-			known += ", " + interval(s)
 		}
 		mark := map[optimizer.Grade]string{optimizer.Infeasible: "fails", optimizer.Unproven: "unproven"}[s.Grade]
 		if s == binding && s.Value > 0 {
 			mark = strings.TrimPrefix(mark+", binds", ", ")
 		}
-		cells = append(cells, []string{s.Name, value, Percent(s.Limit), known, mark})
+		cells = append(cells, []string{s.Name, value, interval(s), Percent(s.Limit), s.Method, mark})
 	}
 	return cells
 }
 
 // interval words where a stress's true loss lies, with its ends rounded outwards.
 func interval(s optimizer.Stress) string {
+	if s.Low == s.High {
+		return "exact"
+	}
 	rounded := func(v float64, round func(float64) float64) string {
 		unit := math.Pow(10, math.Floor(math.Log10(v))-1)
 		return Percent(unit * round(v/unit))

@@ -61,5 +61,11 @@ func (e Estimate) widened(share float64) Estimate {
 	if share > 0 && e.Value > 0 {
 		e.Low, e.High = math.Pow(e.Low, 1+share), min(1, math.Pow(e.High, 1-share))
 	}
+	if e.narrow() { // nothing is lost by giving the cautious end
+		e.Value = e.High
+	}
 	return e
 }
+
+// narrow reports whether an interval is about as narrow as a simulation's.
+func (e Estimate) narrow() bool { return e.High <= 1.5*e.Low }

@@ -109,12 +109,11 @@ func (f *Finder) first(o offer.Offer) []Estimate {
 const Resolution = 0.01
 
 // serve reports whether calculated losses leave a simulation nothing to add: each is on one side
-// of its limit, or its interval is about as narrow as a simulation's.
+// of its limit, or its interval is narrow.
 func serve(o offer.Offer, losses []Estimate) bool {
-	const narrow = 1.5
 	for i, e := range losses {
 		inDoubt := e.Low <= o.Streams[i].Limit && o.Streams[i].Limit < e.High
-		if inDoubt && e.High > narrow*e.Low {
+		if inDoubt && !e.narrow() {
 			return false
 		}
 	}
