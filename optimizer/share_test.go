@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/support/testkit"
@@ -18,7 +17,7 @@ import (
 )
 
 // together returns tasks that share one memory on OC-768, under the worst traffic.
-func together(t *testing.T, unit memory.Unit, maxLoss rate, names []string, params ...schemes.Params) []Problem {
+func together(unit memory.Unit, maxLoss rate, names []string, params ...schemes.Params) []Problem {
 	var tasks []Problem
 	for i, p := range params {
 		task := problem("oc768", ns, names[i%len(names)])
@@ -26,8 +25,6 @@ func together(t *testing.T, unit memory.Unit, maxLoss rate, names []string, para
 		task.Card.Sharing = &linecard.Sharing{Memories: []memory.Unit{unit}, Name: fmt.Sprint("task", i), In: []string{unit.Name}}
 		tasks = append(tasks, task)
 	}
-	tasks, err := Share(t.Context(), tasks)
-	require.NoError(t, err)
 	return tasks
 }
 
@@ -41,7 +38,7 @@ func TestReferenceSharedFIFOs(t *testing.T) {
 			all += float64(params[len(params)-1].PP)
 		}
 		unit := memory.Unit{Name: "m", Part: memory.Flat(hwmodel.Time(row.Number(t, "service_slots")) * 4 * ns), FIFO: int(row.Number(t, "fifo"))}
-		tasks := together(t, unit, 0.5, []string{"ps"}, params...)
+		tasks := testkit.Must(Share(t.Context(), together(unit, 0.5, []string{"ps"}, params...)))
 		whole, _ := optimize(t, tasks[0]).Design.Contenders()
 		whole.Traffic.Packets = int64(max(1e6, 500/row.Number(t, "loss")/all))
 		results := testkit.Must(whole.Run(t.Context(), linecard.Options{TimingOnly: true}))
@@ -75,16 +72,14 @@ func TestSharedSafeRatesHoldWhenRun(t *testing.T) {
 		{banked, []string{"lookup", "ps"}, []schemes.Params{{PP: 0.5}, {}}},
 	} {
 		const allowed = 1e-3
-		tasks := together(t, c.unit, allowed, c.names, c.params...)
-		whole, _ := optimize(t, tasks[0]).Design.Contenders()
+		tasks := together(c.unit, allowed, c.names, c.params...)
+		plans := testkit.Must(OptimizeCard(t.Context(), tasks))
+		whole, _ := plans[0].Design.Contenders()
 		whole.Traffic.Packets = 1e6
 		var worst rate
 		for i, r := range testkit.Must(whole.Run(t.Context(), linecard.Options{TimingOnly: true})) {
 			assert.Less(t, r.Loss(), rate(1.5*allowed), "%s beside %v", c.names[i], c.names)
-			assert.Contains(t, []Grade{Feasible, ThisTrafficOnly}, optimize(t, tasks[i]).Grade, "%s beside %v", c.names[i], c.names)
-		}
-		if c.unit != flat { // a probe must pass well within the limit, so its rates are not the highest
-			continue
+			assert.Contains(t, []Grade{Feasible, ThisTrafficOnly}, plans[i].Grade, "%s beside %v", c.names[i], c.names)
 		}
 		for n, p := range c.params {
 			if p.PP == 0 {

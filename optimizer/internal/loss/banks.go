@@ -18,6 +18,7 @@ type bankMap struct {
 	unit      memory.Unit
 	addresses [][]uint64 // by bank, as many for each; nil if there is one bank
 	copies    int
+	inGroup   int // banks
 	crowded   memo.Table[[3]int, uint64]
 }
 
@@ -70,6 +71,7 @@ func newBankMap(unit memory.Unit) *bankMap {
 		}
 		if missing == 0 {
 			m.addresses = found
+			m.inGroup = banks / m.groups()
 			break
 		}
 	}
@@ -91,8 +93,8 @@ func (m *bankMap) address(group int, random, salt uint64, entries int) uint64 {
 	if m.addresses == nil {
 		return mixer.Mix(random%uint64(entries) + salt)
 	}
-	banks := uint32(len(m.addresses) / m.groups())
-	inBank := m.addresses[uint32(group)*banks+uint32(random>>32)%banks]
+	bank := group*m.inGroup + int(random>>32*uint64(m.inGroup)>>32)
+	inBank := m.addresses[bank]
 	entry := uint32(random) % uint32(max(entries/len(m.addresses), 1))
 	return inBank[(entry+uint32(salt)>>1)%uint32(len(inBank))]
 }

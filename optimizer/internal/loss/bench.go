@@ -97,7 +97,7 @@ func (b *bench) work() int64 { return b.use.Bursts + b.scan.Use[0].Bursts }
 
 // turn returns whose turn it is at a slot, and the slot at which that ends.
 func (b *bench) turn(slot int64) (side int, ends int64) {
-	if !b.Turns() {
+	if b.sides == 1 {
 		return 0, math.MaxInt64
 	}
 	cycle := b.runs[0] + b.runs[1]

@@ -3,7 +3,6 @@ package loss
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 )
@@ -28,17 +27,16 @@ type sampling struct {
 // well below the Resolution.
 const reach = 1000
 
-func newSampling(m *model, surges []surge) *sampling {
+func newSampling(m *model, surges []surge, shares []float64) *sampling {
 	const (
 		forgetting = 6 // a start that lies so many e-folds back adds nothing to R
-		blockDrift = 3 // e-folds of R in a block; more would make the weights uneven
+		blockDrift = 2 // e-folds of R in a block, for the usual surge; more would make the weights uneven
 	)
-	slowest, fastest := math.Inf(1), 0.0
-	for _, each := range surges {
-		slowest, fastest = min(slowest, each.drift), max(fastest, each.drift)
+	slowest, usual := math.Inf(1), 0.0
+	for k, each := range surges {
+		slowest, usual = min(slowest, each.drift), usual+shares[k]*math.Log(each.drift)
 	}
-	s := &sampling{model: m, surges: surges, block: m.inSteps(blockDrift / fastest), enough: reach / min(m.Limit(), 1) / min(slowest, 1)}
-	s.shares = slices.Repeat([]float64{1 / float64(len(surges))}, len(surges))
+	s := &sampling{model: m, surges: surges, shares: shares, block: m.inSteps(blockDrift / math.Exp(usual)), enough: reach / min(m.Limit(), 1) / min(slowest, 1)}
 	s.lead = s.block * int64(math.Ceil(forgetting/slowest/float64(s.block)))
 	s.warmUp = max(m.inSteps(m.warming()), s.lead)
 	return s
@@ -97,7 +95,7 @@ func (r *ratio) after(slot int64, stream int, keep bool) (mean float64) {
 	draws := r.drawsUntil(slot, stream)
 	for k, each := range r.surges {
 		sums, cost := r.sums[k], 0.0
-		for side := range r.sides() {
+		for side := range r.sides {
 			for i := range draws[side] {
 				cost += draws[side][i] * each.odds[side][i].growth
 			}
@@ -107,7 +105,7 @@ func (r *ratio) after(slot int64, stream int, keep bool) (mean float64) {
 		for group, score := range r.bench.scores[each.bottleneck] {
 			value := sums[group] * unscored
 			if score > 0 {
-				value = sums[group] * math.Exp(each.theta*score-cost)
+				value = sums[group] * math.Exp(min(each.theta*score-cost, largestExponent))
 			}
 			sum += value
 			if keep {

@@ -110,6 +110,9 @@ func (l *law) group(random *rand.Rand, groups int) int {
 	return random.IntN(groups)
 }
 
+// largestExponent is far past any R that matters, and far from overflow.
+const largestExponent = 200
+
 // A surge is a law that soon fills the FIFO.
 type surge struct {
 	*law
@@ -131,24 +134,25 @@ func (m *model) newSurge(at bottleneck, theta float64) surge {
 func (m *model) likeliest(at bottleneck) (theta, slowestPace float64, overloads bool) {
 	const nearlyEvery = 30 // to one
 	const tiny = 1e-6
-	const largestExponent = 200 // far from overflow
-	rarest, highestScore, slight := 1.0, 0.0, m.newLaw(at, tiny)
-	for side := range m.sides() {
+	const negligible = 0.01 // a stream with such a share of the commonest's score needs no stronger surge
+	rarest, commonest, highestScore, slight := 1.0, 0.0, 0.0, m.newLaw(at, tiny)
+	for side := range m.sides {
 		for _, o := range slight.odds[side] {
 			if o.growth > 0 {
-				rarest = min(rarest, o.growth/tiny/float64(o.step))
+				score := o.growth / tiny / float64(o.step)
+				rarest, commonest = min(rarest, score), max(commonest, score)
 			}
 		}
 		for _, j := range slices.Concat(m.jobs[side]...) {
 			highestScore = max(highestScore, j.scores[at]*float64(m.step))
 		}
 	}
-	theta = min(math.Log(nearlyEvery/rarest), largestExponent/highestScore)
+	theta = min(math.Log(nearlyEvery/max(rarest, negligible*commonest)), largestExponent/highestScore)
 	busy := m.plain
 	if at != wholeMemory {
 		busy = m.newLaw(at, theta)
 	}
-	for side := range m.sides() {
+	for side := range m.sides {
 		pace := m.pace(busy, side)
 		slowestPace = max(slowestPace, pace)
 		keepsUp := func(theta float64) bool { return pace*m.newLaw(at, theta).growth[side] <= theta }

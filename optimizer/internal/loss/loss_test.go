@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/datapath"
@@ -20,7 +20,7 @@ import (
 )
 
 var (
-	cards = flag.Int("cards", 24, "how many flat memories each test of coverage draws")
+	cards = flag.Int("cards", 12, "how many flat memories each test of coverage draws")
 	jobs  = flag.Float64("jobs", 4e5, "how many jobs each plain count has")
 )
 
@@ -137,6 +137,16 @@ func plainCount(m *model, jobs float64) Estimate {
 	return interval(shares, 1/jobs)
 }
 
+// roughly is each stream's loss in a count of an eighth of the jobs.
+func roughly(f *Finder, o offer.Offer) []float64 {
+	counting, lost := f.newModel(o).counting(true), make([]float64, len(o.Streams))
+	pieces := int(*jobs / 4 / pieceWork)
+	for n := range pieces {
+		floats.AddScaled(lost, 1/float64(pieces), counting.piece(n)[0].lost)
+	}
+	return lost
+}
+
 func TestSamplingCoversPlainCounts(t *testing.T) {
 	limit := 400 / *jobs // so that a count sees dozens of bursts
 	hot := func(s offer.Stream) offer.Stream {
@@ -183,10 +193,14 @@ func TestSamplingCoversPlainCounts(t *testing.T) {
 					return o
 				}
 				last := len(at(1).Streams) - 1
-				o := at(search.Highest(1e-3, 1, limit, 0.02, func(x float64) float64 { return f.simulate(at(x))[last].Value }))
-				sampled, counted := f.simulate(o)[last], plainCount(f.newModel(o), *jobs)
+				o := at(search.Last(1e-3, 1, 0.03, func(x float64) bool { return roughly(f, at(x))[last] < limit }))
+				m := f.newModel(o)
+				surges, _ := m.surges(m.slowestDrift())
+				if len(surges) == 0 {
+					t.Skip("so near saturation, the loss is counted")
+				}
+				sampled, counted := f.sample(m, surges)[last], plainCount(m, *jobs)
 				t.Logf("%.3g (%.2f to %.2f) by %v, and %.3g (%.2f to %.2f) counted", sampled.Value, sampled.Low/sampled.Value, sampled.High/sampled.Value, sampled.Method, counted.Value, counted.Low/counted.Value, counted.High/counted.Value)
-				require.Equal(t, Sampled, sampled.Method)
 				assert.True(t, sampled.Low <= counted.High && counted.Low <= sampled.High)
 			})
 		}

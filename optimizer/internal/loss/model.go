@@ -15,6 +15,7 @@ type model struct {
 	meanChances []float64  // by stream, over both sides
 	banks       *bankMap
 	groups      int
+	sides       int  // 2 if two kinds of packet take turns, and else 1
 	plain       *law // the odds as they are
 
 	slotTime float64      // picoseconds
@@ -34,7 +35,10 @@ const deepestFIFO = 256
 func (f *Finder) newModel(o offer.Offer) *model {
 	o.Unit.FIFO = min(o.Unit.FIFO, max(deepestFIFO, o.Unit.InFlight()))
 	m := &model{Offer: o, banks: f.banksOf(o.Unit), slotTime: o.Link.SlotNanoseconds() * float64(hwmodel.Nanosecond), step: 1}
-	m.groups = m.banks.groups()
+	m.groups, m.sides = m.banks.groups(), 1
+	if o.Turns() {
+		m.sides = 2
+	}
 	for side := range m.jobs {
 		for _, s := range o.Streams {
 			var jobs []job
@@ -56,7 +60,7 @@ func (f *Finder) newModel(o offer.Offer) *model {
 
 // measure finds the model's times.
 func (m *model) measure() {
-	for side := range m.sides() {
+	for side := range m.sides {
 		slotsForEach := m.pace(m.plain, side)
 		m.load = max(m.load, slotsForEach*m.plain.chance(side))
 		m.drain = max(m.drain, slotsForEach*float64(m.Places()), 1)
@@ -100,13 +104,6 @@ func (m *model) warming() float64 {
 		drains = 8 // which are enough under light load
 	)
 	return m.drain*min(fills/m.load, drains) + float64(m.settling)/m.slotTime
-}
-
-func (m *model) sides() int {
-	if m.Turns() {
-		return 2
-	}
-	return 1
 }
 
 // overBothSides is the mean of a figure over the cycle of turns.

@@ -44,12 +44,11 @@ type observation struct {
 func (f *Finder) simulate(o offer.Offer) []Estimate {
 	const common = 3e-3 // a piece then counts dozens of bursts of loss
 	m := f.newModel(o)
-	longestSurge := max(50_000, 60*float64(m.Places())) // bursts; near saturation one would take more, and a count serves better
-	surges, saturated := m.surges(math.Log(reach/min(m.Limit(), 1)) * m.workInASlot() / longestSurge)
+	surges, saturated := m.surges(m.slowestDrift())
 	counting := m.counting(saturated || len(surges) > 0)
 	var losses []Estimate
 	if len(surges) > 0 && slices.Max(counting.piece(0)[0].lost) < common {
-		losses = f.sample(newSampling(m, surges))
+		losses = f.sample(m, surges)
 	} else {
 		losses, _, _ = f.estimate(m, counting, 0)
 	}
@@ -62,24 +61,32 @@ func (f *Finder) simulate(o offer.Offer) []Estimate {
 	return losses
 }
 
+// slowestDrift is that of the longest surge that is worth its work. Near saturation any would be
+// longer, and a count serves better.
+func (m *model) slowestDrift() float64 {
+	bursts := max(50_000, 60*float64(m.Places()))
+	return math.Log(reach/min(m.Limit(), 1)) * m.workInASlot() / bursts
+}
+
 // sample first deals a few episodes evenly over the surges. Unless that is enough, it starts afresh,
 // and deals most to those that showed the most loss.
-func (f *Finder) sample(s *sampling) []Estimate {
+func (f *Finder) sample(m *model, surges []surge) []Estimate {
 	const pilotShare, evenly = 8, 0.2 // an eighth of the pieces; and the share that is still dealt evenly
-	pilot := s.method()
+	shares := slices.Repeat([]float64{1 / float64(len(surges))}, len(surges))
+	pilot := newSampling(m, surges, shares).method()
 	pilot.most = max(pilot.fewest, pilot.most/pilotShare)
-	losses, seen, known := f.estimate(s.model, pilot, 0)
+	losses, seen, known := f.estimate(m, pilot, 0)
 	if known || !slices.ContainsFunc(losses, func(e Estimate) bool { return e.Value > 0 }) || f.ctx.Err() != nil {
 		return losses
 	}
-	shown := make([]float64, len(s.surges))
+	shown := make([]float64, len(surges))
 	for _, o := range seen {
 		shown[o.surge] += math.Sqrt(slices.Max(o.lost)) // the root, or one episode would decide it all
 	}
-	for k := range s.shares {
-		s.shares[k] = evenly*s.shares[k] + (1-evenly)*shown[k]/floats.Sum(shown)
+	for k := range shares {
+		shares[k] = evenly*shares[k] + (1-evenly)*shown[k]/floats.Sum(shown)
 	}
-	losses, _, _ = f.estimate(s.model, s.method(), pilot.most)
+	losses, _, _ = f.estimate(m, newSampling(m, surges, shares).method(), pilot.most)
 	return losses
 }
 
@@ -129,13 +136,14 @@ func (m *model) power() float64 {
 // wellEnough reports whether an estimate is far from its limit, or so close that it tells a rate to
 // about a percent.
 func (m *model) wellEnough(e Estimate, limit float64) bool {
-	const far, widest, ofTheRate = 5, 2.5, 0.012
+	const far, widest, ofTheRate = 2, 2.5, 0.012
+	const seen = 1e-3 // a loss that they cannot miss
 	// A first few episodes may err far low, and the more so the rarer the loss and the less sure they are.
 	doubted := max(0, e.High-Resolution*limit)
 	switch {
 	case e.Value == 0:
 		return e.High <= limit
-	case e.High <= limit/far && doubted*doubted/e.Value <= limit*math.Pow(limit, 0.25):
+	case e.High <= limit/far && doubted*doubted/e.Value <= limit*min(1, math.Cbrt(limit/seen)):
 		return true
 	case e.Low > far*limit:
 		return e.High <= widest*e.Low
@@ -162,9 +170,9 @@ func interval(observations []float64, unseen float64) Estimate {
 
 // workInASlot is about the bursts that simulating a slot takes. Background work keeps the memory busy.
 func (m *model) workInASlot() (bursts float64) {
-	for side := range m.sides() {
+	for side := range m.sides {
 		for _, j := range slices.Concat(m.jobs[side]...) {
-			bursts += j.Chance * float64(j.Bursts) / float64(m.sides())
+			bursts += j.Chance * float64(j.Bursts) / float64(m.sides)
 		}
 	}
 	if m.Piece > 0 {
@@ -235,7 +243,7 @@ func (m *model) counting(byChance bool) method {
 	if needed := RuleOfThree * burst / m.Limit(); needed <= mostJobs {
 		most = max(most, int(needed/jobs)+1)
 	}
-	return method{Counted, piece, 8, most, func(pieces int) float64 { return RuleOfThree * burst / (float64(pieces) * jobs) }}
+	return method{Counted, piece, 6, most, func(pieces int) float64 { return RuleOfThree * burst / (float64(pieces) * jobs) }}
 }
 
 // VisitRate returns the visits in a slot that endless background work makes beside an offer's jobs.

@@ -24,53 +24,81 @@ const Noise = 0.004
 // about the power of x that f goes as, and any other with 0.
 //
 // Losses are nearly powers of a rate, so it takes secant steps in the logarithms, and bisects
-// whenever those stray or stall. Where the values are noisy it goes by the power that it is told,
-// and ends on the first that passes narrowly.
+// whenever those stray or stall. Where the values are noisy, it ends on the first that passes narrowly.
 func HighestWithNoise(low, high, target, tolerance float64, f func(x float64) (value, power float64)) float64 {
-	const (
-		longestStep = 0.4 // down by a third, which is about where a safe rate lies below its limit
-		farOff      = 3   // e-folds
-		secantSteps = 12  // which are enough unless they stall
-	)
+	const secantSteps = 12 // which are enough unless they stall
+	at := func(logX float64) point {
+		value, power := f(math.Exp(logX))
+		return point{logX, math.Log(value / target), power}
+	}
 	value, power := f(high)
-	lastX, lastExcess := math.Log(high), math.Log(value/target)
-	if lastExcess <= 0 {
+	last := point{math.Log(high), math.Log(value / target), power}
+	if last.excess <= 0 {
 		return high
 	}
-	best, passed, failed := low, math.Log(low), lastX
-	x := max(failed-longestStep, (passed+failed)/2)
-	if power > 0 && lastExcess <= farOff {
-		x = failed - min(longestStep, lastExcess/power+Noise)
+	best, passed, failed := low, math.Log(low), last.x
+	next := max(failed-longestStep, (passed+failed)/2)
+	if last.power > 0 {
+		next = max(last.noisyStep(passed, failed), (passed+failed)/2)
 	}
 	for step := 1; failed-passed > 2*tolerance; step++ {
-		value, power = f(math.Exp(x))
-		excess := math.Log(value / target)
-		if excess <= 0 {
-			best, passed = math.Exp(x), x
+		p := at(next)
+		if p.excess <= 0 {
+			best, passed = math.Exp(p.x), p.x
 		} else {
-			failed = x
+			failed = p.x
 		}
-		next := x - excess*(x-lastX)/(excess-lastExcess)
-		if power > 0 {
-			tolerance, next = Noise, x-excess/power-Noise
+		next = p.x - p.excess*(p.x-last.x)/(p.excess-last.excess)
+		if p.power > 0 {
+			p.power, tolerance = p.powerAfter(last), Noise
+			next = p.noisyStep(passed, failed)
 		}
-		if power > 0 && math.Abs(excess) > farOff { // where f is too level for its power to tell
-			next = max(failed-longestStep, (passed+failed)/2)
-		}
-		if power > 0 && excess <= 0 && -excess < min(2*Noise*power, 1) {
+		if p.power > 0 && p.excess <= 0 && -p.excess < min(max(3*Noise*p.power, finest), 1) {
 			break
 		}
-		if math.Abs(next-x) < tolerance { // step across, to close the bracket
-			next = x + math.Copysign(tolerance, passed+failed-2*x)
+		if math.Abs(next-p.x) < tolerance { // step across, to close the bracket
+			next = p.x + math.Copysign(tolerance, passed+failed-2*p.x)
 		}
-		strays := !(next > passed && next < failed) || math.IsInf(lastExcess, 0)
+		strays := !(next > passed && next < failed) || math.IsInf(last.excess, 0)
 		stalls := step > secantSteps && step%2 == 0
 		if strays || stalls {
 			next = (passed + failed) / 2
 		}
-		lastX, lastExcess, x = x, excess, next
+		last = p
 	}
 	return best
+}
+
+const (
+	longestStep = 0.4 // down by a third, which is about where a safe rate lies below its limit
+	// In e-folds: the least that a simulation tells, a difference that is more than its noise, and
+	// one from the target at which a loss may be level, being near 1 or too small to show.
+	finest, telling, farOff = 0.05, 0.25, 3
+)
+
+// A point is the logarithms of x and of f(x) over the target, and the power that came with f(x).
+type point struct{ x, excess, power float64 }
+
+// powerAfter is the power that two noisy points show, if they do; and else that of the earlier. A
+// knob that moves only some of the load has less than it was told.
+func (p point) powerAfter(last point) float64 {
+	const furthest = 30 // times below what it was told
+	if last.power == 0 || math.Abs(last.excess) > farOff || math.Abs(p.excess) > farOff {
+		return p.power
+	}
+	rise := max(math.Abs(p.excess-last.excess), telling)
+	if shown := rise / math.Abs(p.x-last.x); rise > telling || shown < last.power {
+		return max(shown, p.power/furthest)
+	}
+	return last.power
+}
+
+// noisyStep aims a little below where a noisy point says that the target lies.
+func (p point) noisyStep(passed, failed float64) float64 {
+	if math.Abs(p.excess) > farOff {
+		return max(failed-longestStep, (passed+failed)/2)
+	}
+	return p.x - min(p.excess/p.power+max(Noise, finest/2/p.power), 2*longestStep)
 }
 
 // Last is Highest for a knob that only passes or fails. It takes low to pass.
