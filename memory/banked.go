@@ -16,12 +16,14 @@ type dramDevice struct {
 	steps    [2]steps // by op
 	limits   []activateLimit
 	bank     []bank
+	perRow   int      // as rowBursts gives
 	nearby   []clocks // scratch for uncrowded
+	columns  []clocks // scratch for access
 	observe  func(booking)
 }
 
 // steps caches the methods of dram that bear the same names.
-type steps struct{ toColumn, toDataEnd, toIdle, cycle clocks }
+type steps struct{ toColumn, toDataEnd, toIdle, cycle, burstGap clocks }
 
 type bank struct {
 	timeline
@@ -39,11 +41,12 @@ type rank struct {
 	refresh      span // the one last looked up
 }
 
-// A booking is the commands of one access.
+// A booking is the commands of one access to a row.
 type booking struct {
-	bank                   int
-	op                     op
-	activate, column, idle clocks
+	bank           int
+	op             op
+	activate, idle clocks
+	columns        []clocks // valid until the next booking
 }
 
 func (p *dram) Open(overhead hwmodel.Time) Device { return p.open(overhead) }
@@ -52,20 +55,21 @@ func (p *dram) channel(overhead hwmodel.Time) channel { return p.open(overhead) 
 
 func (p *dram) open(overhead hwmodel.Time) *dramDevice {
 	d := &dramDevice{
-		dram: p, overhead: overhead,
+		dram: p, overhead: overhead, perRow: p.rowBursts(),
 		reach: p.reach(), limits: p.activateLimits(), bank: make([]bank, 0, p.banks()),
 	}
 	d.sequencer.channels = []channel{d}
 	for _, o := range []op{read, write} {
-		d.steps[o] = steps{p.toColumn(o), p.toDataEnd(o), p.toIdle(o), p.cycle(o)}
+		d.steps[o] = steps{p.toColumn(o), p.toDataEnd(o), p.toIdle(o), p.cycle(o), p.burstGap(o)}
 	}
 	rules := make([]groupRules, p.ranks*p.groups)
 	for i := range rules {
 		rules[i] = p.rules(i/p.groups, i%p.groups)
 	}
-	slots := p.grid()
+	slots, beats := p.slots(), p.beats()
 	begin := func(pg *page) {
 		slots.draw(pg)
+		beats.draw(pg)
 		p.barRefresh(pg)
 	}
 	free := timeline{shortest: min(p.cycle(read), p.cycle(write))}
@@ -84,13 +88,14 @@ func (p *dram) open(overhead hwmodel.Time) *dramDevice {
 // edge returns the first clock edge at or after t.
 func (p *dram) edge(t hwmodel.Time) clocks { return clocks((t + p.tCK - 1) / p.tCK) }
 
-func (d *dramDevice) book(address uint64, writes bool, now, ready hwmodel.Time) hwmodel.Time {
-	o := read
-	if writes {
-		o = write
+// book puts what does not fit one row in further ones, each in a bank of its own.
+func (d *dramDevice) book(a *Access, now, ready hwmodel.Time) hwmodel.Time {
+	var end clocks
+	for first := 0; first < a.Bursts; first += d.perRow {
+		bank, _ := bits.Mul64(Neighbour(a.Address, -first)*golden, uint64(len(d.bank)))
+		end = max(end, d.access(int(bank), opOf(a), min(a.Bursts-first, d.perRow), d.edge(now), d.edge(ready)))
 	}
-	bank, _ := bits.Mul64(address*golden, uint64(len(d.bank)))
-	return hwmodel.Time(d.access(int(bank), o, d.edge(now), d.edge(ready)))*d.tCK + d.overhead
+	return hwmodel.Time(end)*d.tCK + d.overhead
 }
 
 func (d *dramDevice) Watch(f func(bank int, from, until hwmodel.Time)) {
@@ -101,8 +106,8 @@ func (d *dramDevice) Watch(f func(bank int, from, until hwmodel.Time)) {
 }
 
 // access books a request that reaches the controller at clock ready, and returns
-// the end of its burst. No later request is ready before now.
-func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
+// the end of its last burst. No later request is ready before now.
+func (d *dramDevice) access(index int, o op, bursts int, now, ready clocks) clocks {
 	b, s := &d.bank[index], &d.steps[o]
 	r, rules := b.rank, b.rules
 	r.past = (now - d.reach) >> pageShift
@@ -112,6 +117,14 @@ func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
 		paced = ^paced
 		r.skipFullPages()
 	}
+	activatePacing, columnPacing, inSlot := offSlotLane, onSlotLane, paced != 0
+	if bursts > 1 && d.fillsSlot(bursts) {
+		activatePacing, columnPacing, inSlot = onBeatLane, offBeatLane, false
+	}
+	var patience clocks
+	if bursts > 1 && o == write && paced != 0 {
+		patience = d.patience(bursts, ready-now)
+	}
 	b.forget(r.floor)
 
 	// Try the earliest activate that the bank and rank allow, and move on past
@@ -119,17 +132,28 @@ func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
 	start := max(ready+d.activateClocks(), r.floor, b.floor[o])
 	for t, gap := start, b.after(start); ; {
 		t, gap = b.fit(gap, t, s.cycle)
-		activate := r.firstFree(t, &rules.activateLanes, offSlotLane, paced)
+		activate := r.firstFree(t, &rules.activateLanes, activatePacing, paced)
 		if gap < len(b.spans) && activate+s.cycle > b.spans[gap].from {
 			t = activate
 			continue
 		}
-		if paced == 0 || activate < r.unevenUntil { // slots alone keep the limits
+		if !inSlot || activate < r.unevenUntil { // slots alone keep the limits
 			if t = d.uncrowded(r, activate); t > activate {
 				continue
 			}
 		}
-		column := r.firstFree(activate+s.toColumn, &rules.columnLanes[o], onSlotLane, paced)
+		column := r.firstFree(activate+s.toColumn, &rules.columnLanes[o], columnPacing, paced)
+		if patience > 0 {
+			if batch := r.firstSet(afterWriteLane, span{column, ready + s.toColumn + patience}); batch > column {
+				t = batch - s.toColumn
+				continue
+			}
+		}
+		d.columns = append(d.columns[:0], column)
+		for range bursts - 1 {
+			column = r.firstFree(column+s.burstGap, &rules.columnLanes[o], columnPacing, paced)
+			d.columns = append(d.columns, column)
+		}
 		idle := max(activate+s.cycle, column+s.toIdle)
 		if activate >= r.refresh.until || activate < r.refresh.until-d.tREFI {
 			r.refresh = d.refresh(r.index, activate)
@@ -147,15 +171,17 @@ func (d *dramDevice) access(index int, o op, now, ready clocks) clocks {
 			}
 			b.book(gap, span{activate, idle})
 			r.stamp(rules.activate, activate)
-			r.stamp(rules.column[o], column)
-			if paced == 0 {
+			for _, column := range d.columns {
+				r.stamp(rules.column[o], column)
+			}
+			if !inSlot {
 				r.unevenUntil = max(r.unevenUntil, activate+d.reach)
 			}
-			if activate-ready > s.cycle {
+			if activate-ready > s.cycle+patience {
 				r.backlog.add(index, activate)
 			}
 			if d.observe != nil {
-				d.observe(booking{index, o, activate, column, idle})
+				d.observe(booking{index, o, activate, idle, d.columns})
 			}
 			return column + s.toDataEnd
 		}

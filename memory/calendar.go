@@ -84,6 +84,16 @@ func (c *calendar) firstFree(t clocks, lanes *[3]int, pacing int, paced uint64) 
 	}
 }
 
+// firstSet returns the first clock of s at which a lane is set, or else its end.
+func (c *calendar) firstSet(lane int, s span) clocks {
+	for n := s.from >> pageShift; n<<pageShift < s.until; n++ {
+		if set := c.page(n)[lane] & s.bits(n<<pageShift); set != 0 {
+			return n<<pageShift + clocks(bits.TrailingZeros64(set))
+		}
+	}
+	return s.until
+}
+
 // bar sets a lane's bits throughout s.
 func (c *calendar) bar(lane int, s span) {
 	for n := s.from >> pageShift; n<<pageShift < s.until; n++ {

@@ -105,8 +105,7 @@ func hbm2() *dram {
 const estimatedHBM = "the timings are a simulator's estimates, not a data sheet's"
 
 // hbm3 is from a stack of eight dies, which has two stack IDs of four bank groups
-// each. Reads from different IDs must be tCCDR apart; tCCDS holds all to that.
-// tRAS is tRC less tRP, and the turnaround gives a tRTW of 20.
+// each. tRAS is tRC less tRP, and the turnaround gives a tRTW of 20.
 func hbm3() *dram {
 	return &dram{
 		name: "hbm3", source: "Ramulator 2.1, python/ramulator/dram/hbm3.py: HBM3_6400Mbps, HBM3_16Gb_8hi", validated: true,
@@ -114,7 +113,7 @@ func hbm3() *dram {
 		width: 32, capacity: 512 * mebibyte, channels: 1, ranks: 1, groups: 2 * 4, banksPerGroup: 4, rowBus: true, longActivate: true,
 		tCK: 625 * hwmodel.Picosecond, burst: 2, cl: 20, cwl: 10,
 		tRCDRD: 31, tRCDWR: 15, tRAS: 72 - 26, tRP: 26, tRTP: 9, tWR: 33,
-		tRRDS: 4, tRRDL: 5, tFAW: 24, tCCDS: 3, tCCDL: 4, tWTRS: 7, tWTRL: 10,
+		tRRDS: 4, tRRDL: 5, tFAW: 24, tCCDS: 2, tCCDR: 3, tCCDL: 4, tWTRS: 7, tWTRL: 10,
 		turnaround: 8, tRFC: 560, tREFI: 6240,
 	}
 }

@@ -43,7 +43,7 @@ type model interface {
 	channel(overhead hwmodel.Time) channel
 	// demands lists what one job of a load asks of each resource that jobs
 	// share, and gives the time that its accesses take one after another.
-	demands(Load) (shared []demand, chain float64)
+	demands(l Load, job []Access) (shared []demand, chain float64)
 }
 
 type copies struct {
@@ -76,8 +76,8 @@ func (p copies) Open(overhead hwmodel.Time) Device {
 	return d
 }
 
-func (p copies) demands(l Load) ([]demand, float64) {
-	shared, chain := p.one.demands(l)
+func (p copies) demands(l Load, job []Access) ([]demand, float64) {
+	shared, chain := p.one.demands(l, job)
 	for i := range shared {
 		if !l.OneAddress {
 			shared[i].seconds /= float64(p.count)

@@ -5,8 +5,8 @@ import "github.com/lcsim/lcsim/hwmodel"
 // clocks is a time in periods of a DRAM's command clock.
 type clocks = int64
 
-// dram is a closed-page part: every access activates a row, reads or writes one
-// burst, and precharges. The timings carry their JEDEC names; S applies between
+// dram is a closed-page part: every access activates a row, reads or writes its
+// bursts, and precharges. The timings carry their JEDEC names; S applies between
 // bank groups and L within one.
 type dram struct {
 	name, source string
@@ -31,6 +31,7 @@ type dram struct {
 	tRRDS, tRRDL   clocks
 	tFAW, t32AW    clocks
 	tCCDS, tCCDL   clocks
+	tCCDR          clocks // between reads from different stack IDs, each of which has half of the groups
 	tCCDLWR        clocks // between writes within a group, if above tCCDL
 	tWTRS, tWTRL   clocks
 	turnaround     clocks // idle data bus between a read and a write
@@ -45,6 +46,13 @@ const (
 	read op = iota
 	write
 )
+
+func opOf(a *Access) op {
+	if a.Write {
+		return write
+	}
+	return read
+}
 
 // ddrTurnaround is the idle time that DDR3 and DDR4 put between read data and
 // write data, for the postamble and preamble.
@@ -113,6 +121,32 @@ func (p *dram) toIdle(o op) clocks {
 // cycle is the least time for which an access holds its bank.
 func (p *dram) cycle(o op) clocks { return max(p.tRAS+p.tRP, p.toColumn(o)+p.toIdle(o)) }
 
+// burstGap is the least time from one burst of an access to the next.
+func (p *dram) burstGap(o op) clocks { return max(p.columnGap(o, o, sameGroup), p.commandClocks()) }
+
+// commandWait is the longest that a command on an idle part may have to wait for a
+// slot, and for each rank's refresh command.
+func (p *dram) commandWait() clocks {
+	return p.round()/slotsPerRound + (2*p.activateClocks()+1)*clocks(p.ranks+1)
+}
+
+// shortestRefreshInterval is the least tREFI that leaves room for an access of one burst.
+func (p *dram) shortestRefreshInterval() clocks {
+	return p.tRFC + max(p.cycle(read), p.cycle(write)) + p.commandWait()
+}
+
+// smallestRow is the bursts in a row of HBM, which has the shortest of the catalogue.
+const smallestRow = 32
+
+// rowBursts is the most bursts that share one activate. They must also fit between two refreshes.
+func (p *dram) rowBursts() int {
+	if p.oneCommand {
+		return 1
+	}
+	further := (p.tREFI - p.shortestRefreshInterval()) / (max(p.burstGap(read), p.burstGap(write)) + p.commandWait())
+	return int(min(1+max(further, 0), smallestRow))
+}
+
 // latency is the time that an access takes on an idle part.
 func (p *dram) latency(o op) hwmodel.Time {
 	return hwmodel.Time(p.activateClocks()+p.toColumn(o)+p.toDataEnd(o)) * p.tCK
@@ -157,27 +191,33 @@ func (p *dram) Spec() Spec {
 	}
 }
 
-func (p *dram) demands(l Load) (shared []demand, chain float64) {
+func (p *dram) demands(l Load, job []Access) (shared []demand, chain float64) {
 	reads, writes := float64(l.Reads), float64(l.Writes)
 	chain = reads*(p.latency(read)+l.Overhead).Seconds() + writes*(p.latency(write)+l.Overhead).Seconds()
 
 	// Refresh takes its share of every resource of a rank.
 	tCK := p.tCK.Seconds() * float64(p.tREFI) / float64(p.tREFI-p.tRFC)
-	held := (reads*float64(p.cycle(read)) + writes*float64(p.cycle(write))) * tCK
 	if l.OneAddress {
 		home := (min(reads, 1)*float64(p.cycle(read)) + min(writes, 1)*float64(p.cycle(write))) * tCK
 		return []demand{{"tRC", home}}, chain
 	}
-	perChannel := (reads + writes) * tCK / float64(p.channels)
+	var activates, held float64
+	for _, a := range job {
+		o, rows := opOf(&a), (a.Bursts+p.rowBursts()-1)/p.rowBursts()
+		open := p.toColumn(o) + clocks(min(a.Bursts, p.rowBursts())-1)*p.burstGap(o) + p.toIdle(o)
+		activates += float64(rows)
+		held += float64(rows) * float64(max(p.cycle(o), open))
+	}
+	bursts, perChannel := reads+writes, tCK/float64(p.channels)
 	perRank := perChannel / float64(p.ranks)
 	return []demand{
-		{"data bus", perChannel * float64(p.burst)},
-		{"command bus", perChannel * float64(p.commandBusUse())},
-		{"tRC", held / float64(p.banks())},
-		{"tRRD", perRank * max(float64(p.tRRDS), float64(p.tRRDL)/float64(p.groups))},
-		{"tCCD", perRank * max(float64(p.tCCDS), float64(p.tCCDL)/float64(p.groups))},
-		{"tFAW", perRank * float64(p.tFAW) / 4},
-		{"t32AW", perRank * float64(p.t32AW) / 32},
+		{"data bus", perChannel * bursts * float64(p.burst)},
+		{"command bus", perChannel * (activates*float64(p.commandBusUse()) + (bursts-activates)*float64(p.commandClocks()))},
+		{"tRC", tCK * held / float64(p.banks())},
+		{"tRRD", perRank * activates * max(float64(p.tRRDS), float64(p.tRRDL)/float64(p.groups))},
+		{"tCCD", perRank * bursts * max(float64(p.tCCDS), float64(p.tCCDL)/float64(p.groups))},
+		{"tFAW", perRank * activates * float64(p.tFAW) / 4},
+		{"t32AW", perRank * activates * float64(p.t32AW) / 32},
 	}, chain
 }
 

@@ -24,7 +24,7 @@ func (p flatPart) channel(overhead hwmodel.Time) channel {
 	return sram{latency: access, issue: access}.open(0)
 }
 
-func (p flatPart) demands(l Load) (shared []demand, chain float64) {
+func (p flatPart) demands(l Load, _ []Access) (shared []demand, chain float64) {
 	chain = float64(l.Reads+l.Writes) * (hwmodel.Time(p) + l.Overhead).Seconds()
 	return []demand{{"access time", chain}}, chain
 }

@@ -186,9 +186,7 @@ func (p *dram) check() error {
 	if p.banks() > maxBanks {
 		return fmt.Errorf("%d banks in all; use fewer channels or ranks, to stay within %d", p.banks(), maxBanks)
 	}
-	// An access may have to wait for a slot, and for each rank's refresh command.
-	wait := p.round()/slotsPerRound + (2*p.activateClocks()+1)*clocks(p.ranks+1)
-	if least := p.tRFC + max(p.cycle(read), p.cycle(write)) + wait; p.tREFI < least {
+	if least := p.shortestRefreshInterval(); p.tREFI < least {
 		return fmt.Errorf("tREFI = %d leaves no room for an access after tRFC = %d; it must be at least %d clocks", p.tREFI, p.tRFC, least)
 	}
 	return nil

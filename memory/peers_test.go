@@ -30,6 +30,19 @@ var ramulatorNames = map[string]string{
 // manual and the parts' notes give them. Such a part is not validated.
 var statedErrors = map[[2]string]float64{{"ddr5-4800", "random_rmw"}: -0.106, {"lpddr5", "random_rmw"}: +0.090}
 
+var tolerances = map[string]float64{"random_read": 0.03, "random_rmw": 0.07, "single_bank_read": 0.02, "unloaded_read_latency": 0.05}
+
+// fromNearer is a figure's relative error against the nearest of the peers'.
+func fromNearer(got float64, peers []float64) float64 {
+	off := math.Inf(1)
+	for _, want := range peers {
+		if e := got/want - 1; math.Abs(e) < math.Abs(off) {
+			off = e
+		}
+	}
+	return off
+}
+
 // readPeers returns each peer's figure, by part and pattern.
 func readPeers(t *testing.T) map[string]map[string][]float64 {
 	f, err := os.Open("testdata/dram-peers.csv")
@@ -62,26 +75,21 @@ func TestAgainstPeers(t *testing.T) {
 		}
 		m, agrees := Measure(p), true
 		for _, c := range []struct {
-			pattern        string
-			got, tolerance float64
+			pattern string
+			got     float64
 		}{
-			{"random_read", float64(m.RandomReads / hwmodel.MHz), 0.03},
-			{"random_rmw", float64(m.Updates / hwmodel.MHz), 0.07},
-			{"single_bank_read", float64(m.SingleBankReads / hwmodel.MHz), 0.02},
-			{"unloaded_read_latency", m.ReadLatency.Nanoseconds(), 0.05},
+			{"random_read", float64(m.RandomReads / hwmodel.MHz)},
+			{"random_rmw", float64(m.Updates / hwmodel.MHz)},
+			{"single_bank_read", float64(m.SingleBankReads / hwmodel.MHz)},
+			{"unloaded_read_latency", m.ReadLatency.Nanoseconds()},
 		} {
-			off := math.Inf(1)
-			for _, want := range figures[c.pattern] {
-				if e := c.got/want - 1; math.Abs(e) < math.Abs(off) {
-					off = e
-				}
-			}
+			off := fromNearer(c.got, figures[c.pattern])
 			t.Logf("%s %s: %.2f, peers %v, %+.1f%% from the nearer", name, c.pattern, c.got, figures[c.pattern], 100*off)
 			if stated, ok := statedErrors[[2]string{name, c.pattern}]; ok {
 				assert.InDelta(t, stated, off, 0.005, "%s %s", name, c.pattern)
 				agrees = false
 			} else {
-				assert.LessOrEqual(t, math.Abs(off), c.tolerance, "%s %s", name, c.pattern)
+				assert.LessOrEqual(t, math.Abs(off), tolerances[c.pattern], "%s %s", name, c.pattern)
 			}
 		}
 		assert.Equal(t, agrees, p.Spec().Validated, name)

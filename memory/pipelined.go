@@ -57,7 +57,7 @@ func (p sram) open(overhead hwmodel.Time) *sramDevice {
 	return d
 }
 
-func (p sram) demands(l Load) (shared []demand, chain float64) {
+func (p sram) demands(l Load, _ []Access) (shared []demand, chain float64) {
 	bursts := l.Reads + l.Writes
 	chain = float64(bursts) * (p.latency + l.Overhead).Seconds()
 	if p.ports == splitPorts {
@@ -73,18 +73,22 @@ type sramDevice struct {
 	watch          func(bank int, from, until hwmodel.Time)
 }
 
-func (d *sramDevice) book(_ uint64, writes bool, now, ready hwmodel.Time) hwmodel.Time {
+func (d *sramDevice) book(a *Access, now, ready hwmodel.Time) hwmodel.Time {
 	port := d.read
-	if writes {
+	if a.Write {
 		port = d.write
 	}
 	port.forget(int64(now))
-	start, gap := port.fit(port.after(int64(ready)), int64(ready), d.issue)
-	port.book(gap, span{start, start + d.issue})
-	if d.watch != nil {
-		d.watch(0, hwmodel.Time(start), hwmodel.Time(start+d.issue))
+	done := now
+	for range a.Bursts {
+		start, gap := port.fit(port.after(int64(ready)), int64(ready), d.issue)
+		port.book(gap, span{start, start + d.issue})
+		if d.watch != nil {
+			d.watch(0, hwmodel.Time(start), hwmodel.Time(start+d.issue))
+		}
+		done = hwmodel.Time(start + d.latency)
 	}
-	return hwmodel.Time(start + d.latency)
+	return done
 }
 
 func (d *sramDevice) Watch(f func(bank int, from, until hwmodel.Time)) { d.watch = f }

@@ -34,9 +34,10 @@ func rowViolation(p *dram, bookings []booking) string {
 	for _, b := range bookings {
 		group := b.bank / p.banksPerGroup
 		rank := group / p.groups % p.ranks
-		tRCD, precharge := p.tRCDRD, b.column+p.al+p.burst+p.tRTP
+		first, last := b.columns[0], b.columns[len(b.columns)-1]
+		tRCD, precharge := p.tRCDRD, last+p.al+p.burst+p.tRTP
 		if b.op == write {
-			tRCD, precharge = p.tRCDWR, b.column+p.al+p.cwl+p.burst+p.tWR
+			tRCD, precharge = p.tRCDWR, last+p.al+p.cwl+p.burst+p.tWR
 		}
 		if p.oneCommand {
 			precharge = 0
@@ -48,7 +49,7 @@ func rowViolation(p *dram, bookings []booking) string {
 		}
 		phase := (b.activate + p.tREFI*clocks(rank)/clocks(p.ranks)) % p.tREFI
 		switch {
-		case b.column+p.al < b.activate+tRCD, b.column < b.activate, p.oneCommand != (b.column == b.activate):
+		case first+p.al < b.activate+tRCD, first < b.activate, p.oneCommand != (last == b.activate):
 			return "tRCD"
 		case b.activate < precharged[b.bank]:
 			return "bank busy"
@@ -68,9 +69,19 @@ func rowViolation(p *dram, bookings []booking) string {
 	return ""
 }
 
-func columnViolation(p *dram, bookings []booking) string {
-	slices.SortFunc(bookings, func(a, b booking) int { return cmp.Compare(a.column, b.column) })
-	data := func(b booking) clocks { return b.column + p.al + [...]clocks{p.cl, p.cwl}[b.op] }
+func columnViolation(p *dram, rows []booking) string {
+	type burst struct {
+		booking
+		column clocks
+	}
+	var bookings []burst
+	for _, row := range rows {
+		for _, column := range row.columns {
+			bookings = append(bookings, burst{row, column})
+		}
+	}
+	slices.SortFunc(bookings, func(a, b burst) int { return cmp.Compare(a.column, b.column) })
+	data := func(b burst) clocks { return b.column + p.al + [...]clocks{p.cl, p.cwl}[b.op] }
 	const beyondAnyRule = 200
 	for i, b := range bookings {
 		for j := i - 1; j >= 0 && b.column-bookings[j].column < beyondAnyRule; j-- {
@@ -106,8 +117,10 @@ func busViolation(p *dram, bookings []booking) string {
 	driven := map[pins]bool{}
 	for _, b := range bookings {
 		commands := []pins{{p.rowBus, b.activate}}
-		if !p.oneCommand {
-			commands = append(commands, pins{false, b.column})
+		for _, column := range b.columns {
+			if !p.oneCommand {
+				commands = append(commands, pins{false, column})
+			}
 		}
 		if p.longCommands {
 			for _, c := range commands {
@@ -137,7 +150,10 @@ func busViolation(p *dram, bookings []booking) string {
 func randomRun(t *testing.T, p *dram, rng *rand.Rand, jobs, outstanding int, overhead hwmodel.Time) []booking {
 	d := p.Open(overhead).(*dramDevice)
 	var all []booking
-	d.observe = func(b booking) { all = append(all, b) }
+	d.observe = func(b booking) {
+		b.columns = slices.Clone(b.columns)
+		all = append(all, b)
+	}
 	ends := make(endHeap, outstanding)
 	used, written := map[uint64]hwmodel.Time{}, map[uint64]hwmodel.Time{}
 	var at hwmodel.Time
@@ -162,7 +178,7 @@ func randomRun(t *testing.T, p *dram, rng *rand.Rand, jobs, outstanding int, ove
 			if hwmodel.Time(b.activate)*p.tCK <= ready || (b.op == read) != (k < job.Reads) {
 				t.Fatalf("job %d: access %d is out of order", i, k)
 			}
-			ready = hwmodel.Time(b.column+p.al+[...]clocks{p.cl, p.cwl}[b.op]+p.burst)*p.tCK + overhead
+			ready = hwmodel.Time(b.columns[0]+p.al+[...]clocks{p.cl, p.cwl}[b.op]+p.burst)*p.tCK + overhead
 		}
 		if end != ready || len(all)-before != job.Reads+job.Writes {
 			t.Fatalf("job %d ends at %v after %d accesses, but its data at %v", i, end, len(all)-before, ready)
@@ -171,6 +187,15 @@ func randomRun(t *testing.T, p *dram, rng *rand.Rand, jobs, outstanding int, ove
 			written[job.Address] = end
 		}
 		ends.replaceFirst(end)
+		if rng.IntN(8) == 0 { // a record of several bursts, or of several rows
+			wide := Access{Address: rng.Uint64(), Write: rng.IntN(2) == 0, Bursts: []int{2, 3, 4, 4, 40}[rng.IntN(5)]}
+			before, moved := len(all), 0
+			ends.replaceFirst(d.ServeStages(at, []Access{wide}))
+			for _, b := range all[before:] {
+				moved += len(b.columns)
+			}
+			require.Equal(t, wide.Bursts, moved)
+		}
 	}
 	return all
 }

@@ -7,8 +7,11 @@ import "slices"
 const (
 	columnBusLane = iota
 	rowBusLane
-	offSlotLane // bars a paced activate
-	onSlotLane  // bars a paced read or write
+	offSlotLane    // bars an activate that keeps to the slots
+	onSlotLane     // bars its reads or writes
+	offBeatLane    // bars a read or write that keeps to the beat
+	onBeatLane     // bars its activate
+	afterWriteLane // marks where a write would follow another with no read between
 	firstBlockLane
 )
 
@@ -72,10 +75,18 @@ func (p *dram) rules(rank, group int) groupRules {
 		}
 		keep(inGroup, sameGroup)
 		keep(inRank, sameRank)
+		for other := range p.groups {
+			if this == read && p.tCCDR > 0 && 2*other/p.groups != 2*group/p.groups {
+				bans = append(bans, around(inRank+(1+other)*blockLanes+int(read), p.tCCDR, p.tCCDR))
+			}
+		}
 		for other := range p.ranks {
 			if other != rank {
 				keep(p.rankBlock(other), otherRank)
 			}
+		}
+		if this == write {
+			bans = append(bans, ban{afterWriteLane, span{0, p.columnGap(write, read, sameGroup)}})
 		}
 		r.column[this] = newStencil(bans)
 		r.columnLanes[this] = [3]int{columnBusLane, inRank + int(this), inGroup + int(this)}

@@ -31,7 +31,7 @@ func bookAll(p *dram, requests ...request) (last booking) {
 	d := p.Open(0).(*dramDevice)
 	d.observe = func(b booking) { last = b }
 	for _, r := range requests {
-		d.access(r.bank, r.op, 0, r.activate-p.activateClocks())
+		d.access(r.bank, r.op, 1, 0, r.activate-p.activateClocks())
 	}
 	return last
 }
@@ -83,11 +83,11 @@ func TestGaps(t *testing.T) {
 
 				want := bookAll(p, onTime)
 				assert.Equal(t, want, bookAll(p, first, onTime), "on time")
-				assert.Equal(t, want.column, bookAll(p, first, early).column, "a clock early")
+				assert.Equal(t, want.columns[0], bookAll(p, first, early).columns[0], "a clock early")
 
 				want = bookAll(p, first)
 				assert.Equal(t, want, bookAll(p, onTime, first), "just fits ahead of a booking")
-				assert.Greater(t, bookAll(p, early, first).column, bookAll(p, early).column, "does not fit ahead")
+				assert.Greater(t, bookAll(p, early, first).columns[0], bookAll(p, early).columns[0], "does not fit ahead")
 			}
 		})
 	}
@@ -155,7 +155,7 @@ func TestCommandBus(t *testing.T) {
 		assert.Equal(t, want, bookAll(p, first, request{4, read, asked}).activate)
 	}
 	for asked, want := range map[clocks]clocks{90: 99, 91: 101, 92: 101} {
-		assert.Equal(t, want, bookAll(p, first, request{4, read, asked}).column)
+		assert.Equal(t, want, bookAll(p, first, request{4, read, asked}).columns[0])
 	}
 }
 
@@ -167,10 +167,10 @@ func TestTwoClockActivatesOnASharedBus(t *testing.T) {
 		assert.Equal(t, want, bookAll(p, first, request{4, read, asked}).activate, "an activate at %d", asked)
 	}
 	for asked, want := range map[clocks]clocks{98: 98, 99: 101, 100: 101, 101: 101} {
-		assert.Equal(t, want, bookAll(p, first, request{4, read, asked - p.tRCDRD}).column, "a read at %d", asked)
+		assert.Equal(t, want, bookAll(p, first, request{4, read, asked - p.tRCDRD}).columns[0], "a read at %d", asked)
 	}
 	for asked, want := range map[clocks]clocks{1899: 1899, 1900: 1901, 1901: 1901} { // the other rank's refresh is at 1900
-		assert.Equal(t, want, bookAll(p, request{8, read, asked - p.tRCDRD}).column, "a read at %d", asked)
+		assert.Equal(t, want, bookAll(p, request{8, read, asked - p.tRCDRD}).columns[0], "a read at %d", asked)
 	}
 }
 
@@ -196,5 +196,5 @@ func TestRefresh(t *testing.T) {
 func TestChannelsShareNothing(t *testing.T) {
 	p := slackPart()
 	p.channels = 2
-	assert.EqualValues(t, 109, bookAll(p, request{0, read, 100}, request{8, read, 100}).column)
+	assert.EqualValues(t, 109, bookAll(p, request{0, read, 100}, request{8, read, 100}).columns[0])
 }

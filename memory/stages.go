@@ -13,8 +13,8 @@ type Access struct {
 	// address never overlap if the job of either writes.
 	Address uint64
 	Write   bool
-	// Bursts is how many of the part's transfers the entry takes, at least 1. On
-	// a banked part each is an activate of its own, in a bank of its own.
+	// Bursts is how many of the part's transfers the entry takes, at least 1. In
+	// a DRAM they lie in one row, and share its activate.
 	Bursts int
 	// Waits starts a new stage: this access and those after it wait until all
 	// earlier ones have finished. Accesses of one stage are independent.
@@ -73,11 +73,11 @@ func (job Job) appendStages(accesses []Access) []Access {
 	return accesses
 }
 
-// A channel is a memory that books one burst at a time, in any order of time.
+// A channel is a memory that books one access at a time, in any order of time.
 type channel interface {
-	// book returns when a burst that is ready at the given time finishes. No
+	// book returns when an access that is ready at the given time finishes. No
 	// later one is ready before now.
-	book(address uint64, write bool, now, ready hwmodel.Time) hwmodel.Time
+	book(a *Access, now, ready hwmodel.Time) hwmodel.Time
 	Watch(func(bank int, from, until hwmodel.Time))
 }
 
@@ -115,10 +115,7 @@ func (s *sequencer) ServeStages(at hwmodel.Time, job []Access) hwmodel.Time {
 		}
 		// The locks and the banks go by other bits of the address.
 		index, _ := bits.Mul64(a.Address<<32, uint64(len(s.channels)))
-		ready, done := max(stage, held.free(writer)), at
-		for burst := range a.Bursts {
-			done = max(done, s.channels[index].book(Neighbour(a.Address, -burst), a.Write, at, ready))
-		}
+		done := s.channels[index].book(a, at, max(stage, held.free(writer)))
 		held.hold(a.Write, done)
 		end = max(end, done)
 	}

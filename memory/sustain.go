@@ -77,7 +77,7 @@ func (u Unit) Sustain(job []Access, oneAddress bool) Throughput {
 // binding names the limit that a load of such jobs comes nearest to.
 func binding(p Part, job []Access, l Load) string {
 	model, ok := p.(interface {
-		demands(Load) ([]demand, float64)
+		demands(Load, []Access) ([]demand, float64)
 	})
 	if !ok {
 		return "access time"
@@ -89,7 +89,7 @@ func binding(p Part, job []Access, l Load) string {
 		}
 	}
 	// A job's own latency sets a limit too, by Little's law.
-	shared, chain := model.demands(l)
+	shared, chain := model.demands(l, job)
 	latency := chain * float64(stages) / float64(l.Reads+l.Writes)
 	most := demand{"outstanding", latency / float64(l.Outstanding)}
 	if l.Outstanding == 1 || l.OneAddress && l.Writes > 0 {
