@@ -1,12 +1,11 @@
 # One pipeline of a switch chip: forwarding and NetFlow share an HBM3 stack, and a
 # Count-Min sketch finds large flows in SRAM on the chip.
 version: 1
-link: 3.6te
+link: 9x400ge        # nine ports, and no flow faster than one
 packet-rate: 1.2G    # the chip takes no more, however small the packets
 traffic: churn
 packet-sizes: imix
-sizes: pareto:0.8
-max-size: 1e5
+sizes: campus
 flow-duration: 10s
 
 memories:
@@ -14,6 +13,6 @@ memories:
   hbm: {part: hbm3, copies: 32, fifo: 256}                      # 32 pseudo-channels
 
 tasks:
-  fib: {scheme: lookup, in: hbm, reads: 2, pp: 0.3}
-  netflow: {scheme: nf, in: hbm, pp: 1/4000, tmax: 8M, key: ipv6, idle-timeout: 15s, active-timeout: 60s}
+  fib: {scheme: lookup, in: hbm, reads: 2, pp: 0.3, memory: 1GB}
+  netflow: {scheme: nf, in: hbm, pp: 1/4000, tmax: 2M, key: ipv6, idle-timeout: 15s, active-timeout: 60s}
   elephants: {scheme: cm, in: onchip, rows: 4, counters: 256k, interval: 10ms}

@@ -5,6 +5,7 @@ link: 400ge
 load: 0.5            # the stresses still come at line rate
 packet-sizes: imix
 traffic: churn       # flows come and go, so timeouts matter
+sizes: campus        # as measured on a university's Internet link
 flow-duration: 5s
 
 memories:
@@ -12,7 +13,7 @@ memories:
 
 tasks:
   # One packet in ten misses the tables on the chip, and reads the DRAM once.
-  fib: {scheme: lookup, in: dram, reads: 1, pp: 0.1}
+  fib: {scheme: lookup, in: dram, reads: 1, pp: 0.1, memory: 512MB}
   netflow:
     scheme: nf
     in: dram
@@ -21,4 +22,7 @@ tasks:
     key: ipv6
     idle-timeout: 15s
     active-timeout: 60s
+    end-on-fin: off    # it goes by its timers alone
     max-samples: 200k  # the policer in front of the cache
+    export-rate: 10k   # records wait in the cache for their turn to leave
+    export-control: hold

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lcsim/lcsim/internal/support/suggest"
@@ -68,11 +69,30 @@ func Links() []Link {
 var (
 	ethernetName = regexp.MustCompile(`^([\d.]+[gt])b?e$`)
 	bareRate     = regexp.MustCompile(`^[\d.]+[gt]$`)
+	portCount    = regexp.MustCompile(`^\s*(\d+)\s*[xX×]\s*([^xX×]+)$`)
 )
 
 // ParseLink reads a name ("oc768", "OC-768", "stm256", "400ge") or a rate
-// ("40Gbps"). A bare rate has no framing.
+// ("40Gbps"). A bare rate has no framing. A count before either, as in "36x400ge",
+// makes it that many ports.
 func ParseLink(s string) (Link, error) {
+	m := portCount.FindStringSubmatch(s)
+	if m == nil {
+		return parsePort(s)
+	}
+	ports, err := strconv.Atoi(m[1])
+	if err != nil || ports < 1 || ports > mostPorts {
+		return Link{}, fmt.Errorf("a link has from 1 to %d ports", mostPorts)
+	}
+	l, err := parsePort(m[2])
+	if err != nil || ports == 1 {
+		return l, err
+	}
+	l.Name, l.Rate, l.Ports = fmt.Sprintf("%dx%s", ports, l.Name), BitRate(ports)*l.Rate, ports
+	return l, l.Validate()
+}
+
+func parsePort(s string) (Link, error) {
 	key := strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(s))
 	names := make([]string, len(standards))
 	for i, std := range standards {
@@ -112,12 +132,13 @@ func (l Link) WithFraming(f Framing) (Link, error) {
 		return l, fmt.Errorf("%s has %s framing; for another, give the link as a rate, such as %s", l.Name, l.Framing, l.Rate)
 	}
 	framed := newLink(l.Name, l.Rate, f)
-	framed.Load, framed.PacketRate = l.Load, l.PacketRate
-	if i := slices.IndexFunc(standards, func(s standard) bool { return s.name == l.Name }); i >= 0 {
+	framed.Load, framed.PacketRate, framed.Ports = l.Load, l.PacketRate, l.Ports
+	port := strings.TrimPrefix(l.Name, fmt.Sprint(l.Ports, "x"))
+	if i := slices.IndexFunc(standards, func(s standard) bool { return s.name == port }); i >= 0 {
 		if f == Ethernet {
 			return l, errors.New("a SONET link takes the framing none or pos")
 		}
-		framed.Rate = BitRate(standards[i].carrier) * payloadPerCarrier
+		framed.Rate = BitRate(max(l.Ports, 1)) * BitRate(standards[i].carrier) * payloadPerCarrier
 	}
 	return framed, framed.Validate()
 }

@@ -31,6 +31,19 @@ type Link struct {
 	// PacketRate, if set, is the most packets that the card takes in a second at
 	// full load. Smaller packets than that allows wait their turn.
 	PacketRate Frequency
+	// Ports is how many equal ports make up Rate, and feed one pipeline; 0 for one.
+	Ports int
+}
+
+// mostPorts is beyond the largest switch chips, which have 512.
+const mostPorts = 4096
+
+// BusyPorts is how many ports it takes to bring all the packets of a mean IP length that
+// the card can take: every port, unless PacketRate is the limit. No flow is faster than its
+// port, so one flow has at most one in so many of the packets. It need not be whole.
+func (l Link) BusyPorts(ip float64) float64 {
+	wire := 8 * (max(ip, float64(l.SmallestIP())) + float64(l.framingBytes()))
+	return max(1, float64(l.Ports)*min(1, wire/l.slotBits()))
 }
 
 // Validate reports a link that cannot be simulated.
@@ -44,6 +57,8 @@ func (l Link) Validate() error {
 		return errors.New("the link must carry between 1kbps and 100Tbps")
 	case l.PacketRate != 0 && !(float64(l.PacketRate) >= float64(l.Rate)/(8*65535) && l.PacketRate <= 1e15):
 		return errors.New("the packet rate must be enough to fill the link with the largest packets")
+	case l.Ports < 0 || l.Ports > mostPorts:
+		return fmt.Errorf("a link has from 1 to %d ports", mostPorts)
 	case l.MinPacket < 20 || l.MinPacket > 65535:
 		return errors.New("the smallest packet must have 20 to 65535 bytes")
 	}

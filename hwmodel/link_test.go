@@ -60,3 +60,24 @@ func ExampleLink_Slot() {
 	fmt.Println(link.Slot(), link.Slots(200*hwmodel.Nanosecond))
 	// Output: 8ns 25
 }
+
+func TestPorts(t *testing.T) {
+	l, err := hwmodel.ParseLink(" 36 × 400GE")
+	require.NoError(t, err)
+	assert.Equal(t, hwmodel.Link{Name: "36x400ge", Rate: 14400 * hwmodel.Gbps, Framing: hwmodel.Ethernet, MinPacket: 64, Load: 1, Ports: 36}, l)
+	assert.EqualValues(t, 36, l.BusyPorts(0))
+	l.PacketRate = 2e9
+	assert.InEpsilon(t, 2e9/(400e9/672), l.BusyPorts(0), 1e-6)
+	assert.EqualValues(t, 36, l.BusyPorts(1500))
+
+	l, _ = hwmodel.ParseLink("4xoc192")
+	l, err = l.WithFraming(hwmodel.POS)
+	require.NoError(t, err)
+	assert.EqualValues(t, 4*9_584_640_000, l.Rate)
+	assert.Equal(t, 4, l.Ports)
+
+	for text, why := range map[string]string{"0x10ge": "ports", "99999999999999999999x10ge": "ports", "4096x400ge": "100Tbps", "4xoc769": "oc768", "4x100g": "ambiguous"} {
+		_, err := hwmodel.ParseLink(text)
+		assert.ErrorContains(t, err, why, text)
+	}
+}

@@ -62,6 +62,7 @@ type Card struct {
 	// KeyBytes is a flow's key: 0 for schemes.IPv4Key, or IPv6Key if a capture
 	// needs it. RecordBytes is a whole record: 0 for the scheme's own with that key.
 	KeyBytes, RecordBytes hwmodel.Bytes
+	LookupBytes           hwmodel.Bytes // forwarding's tables; 0 if they take no room
 
 	// BucketSize, if above 0, makes lookups pay for hash collisions: one access
 	// reads that many records, and a table of Tmax fills TableFill of its buckets.

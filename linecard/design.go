@@ -22,8 +22,10 @@ type Design struct {
 	// IdleTimeout, if set, ends a record that has been idle so long in trace
 	// time, or that counts a FIN or RST.
 	IdleTimeout hwmodel.Time
-	// ActiveTimeout, Evict and MaxSamples are as in schemes.Config.
+	// ActiveTimeout, Ageing, IgnoreFIN, Evict and MaxSamples are as in schemes.Config.
 	ActiveTimeout hwmodel.Time
+	Ageing        hwmodel.Time
+	IgnoreFIN     bool
 	Evict         bool
 	MaxSamples    hwmodel.Frequency
 
@@ -40,6 +42,7 @@ func (d Design) Pipeline() Pipeline {
 	t, memories := d.Card.place(d.Scheme, d.Params)
 	t.Interval, t.IdleTimeout, t.Export, t.Queries = d.Interval, d.IdleTimeout, d.Export, d.Queries
 	t.ActiveTimeout, t.Evict, t.MaxSamples, t.Scoring = d.ActiveTimeout, d.Evict, d.MaxSamples, d.Scoring
+	t.Ageing, t.IgnoreFIN = d.Ageing, d.IgnoreFIN
 	return Pipeline{Link: d.Card.Link, Memories: memories, Tasks: []Task{t}, Traffic: d.Traffic, Seed: d.Seed}
 }
 

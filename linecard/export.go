@@ -12,18 +12,21 @@ import (
 	"github.com/lcsim/lcsim/workloads"
 )
 
-// Controller names the rule that moves the export threshold between windows.
+// Controller names the rule that keeps export to its rate.
 type Controller string
 
-// The controllers.
+// The controllers. All but Hold move a sampling threshold between windows.
 const (
+	// Hold drops no record. One that has ended keeps its place in the table until its turn to leave.
+	Hold Controller = "hold"
+
 	Conservative = Controller(threshold.Conservative)
 	Aggressive   = Controller(threshold.Aggressive)
 	RootFinding  = Controller(threshold.RootFinding)
 )
 
-// Export is the budget for flow records leaving the card. It is met by threshold
-// sampling on a record's adjusted bytes, or its packets if the scheme gives no
+// Export is the budget for flow records leaving the card. But for Hold, it is met by
+// threshold sampling on a record's adjusted bytes, or its packets if the scheme gives no
 // bytes. Records that expire are sampled as they come, under a controller; a
 // table that is flushed is sampled as a whole, and sent during the next interval.
 type Export struct {
@@ -33,6 +36,28 @@ type Export struct {
 	Compensation float64           // standard deviations by which to aim below the target
 	NoEmergency  bool              // leave the threshold alone within a window
 	Independent  bool              // draw for each record, in place of the quasi-random sampler
+}
+
+// HoldRate is the rate at which records leave if they wait in the table for their turn; else 0.
+func (x Export) HoldRate() hwmodel.Frequency {
+	if x.Controller != Hold {
+		return 0
+	}
+	return x.Rate
+}
+
+// validateHold reports a table in which records cannot wait for export.
+func (t Task) validateHold() error {
+	const why = "export-control hold keeps the records that time out in a table of fixed room, "
+	switch {
+	case t.Export.HoldRate() == 0:
+		return nil
+	case t.Timeout() == 0 || t.Interval > 0:
+		return errors.New(why + "so it needs a timeout and no interval")
+	case t.Evict || t.Scheme.Uses(schemes.Mu):
+		return errors.New(why + "so it needs one that refuses flows when full, and neither evicts nor adapts")
+	}
+	return nil
 }
 
 // Exported is a flow record as it leaves the card. Its weights include Factor.
@@ -85,6 +110,9 @@ func newExporter(t Task, seed uint64, ledger *ledger) (*exporter, error) {
 	}
 	if !(x.Rate >= 1e-3 && x.Rate <= 1e12) {
 		return nil, errors.New("export-rate must be from 0.001 to 1e12 records per second")
+	}
+	if x.Controller == Hold { // the table sees to that
+		return e, nil
 	}
 	if t.Interval > 0 && (t.Timeout() > 0 || t.Evict) { // expired and flushed records leave side by side
 		x.Rate /= 2

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
-	"github.com/lcsim/lcsim/internal/support/arith"
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -56,9 +55,11 @@ type heavyTally struct {
 	records []recordSize // of this interval
 	answers []recordSize // the Sizer's that reach the threshold, and are reported if the flow has a record
 	// A census has its threshold only at the end, and may use an ID again before.
-	open       []censusFlow // by ID
-	closed     float64      // the packets of the flows that have left open
-	contenders []sized      // those of them that may yet count as heavy or as reported
+	open       []censusFlow  // by ID
+	ended      []endedRecord // that are yet to enter it
+	warmed     uint32        // keeps the compiler from dropping the reads ahead
+	closed     float64       // the packets of the flows that have left open
+	contenders []sized       // those of them that may yet count as heavy or as reported
 }
 
 type recordSize struct {
@@ -112,16 +113,39 @@ func (l *ledger) noteSize(r *schemes.Record) {
 	case l.census == nil:
 		h.records = append(h.records, recordSize{r.Flow, size})
 	case !h.asked && l.Interval == 0:
-		if h.open == nil {
-			h.open = make([]censusFlow, len(l.flows.Hash))
+		const together = 64 // about as many cache misses as a processor overlaps
+		h.ended = append(h.ended, endedRecord{r.Flow, censusFlow{uint32(l.flows.Hash[r.Flow]), l.flows.Sent[r.Flow], size}})
+		if len(h.ended) == together {
+			l.enterEnded()
 		}
-		f, mark := &h.open[r.Flow], uint32(l.flows.Hash[r.Flow])
-		if f.mark != mark || f.truth == 0 {
-			l.close(*f)
-			*f = censusFlow{mark: mark, truth: l.flows.Sent[r.Flow]}
-		}
-		f.estimate += size
 	}
+}
+
+// An endedRecord is one of a census's, with what is known of its flow.
+type endedRecord struct {
+	id workloads.FlowID
+	censusFlow
+}
+
+// enterEnded adds the ended records to their flows. The ageing scan ends them in no order
+// of ID, so their places are first read in a loop that does nothing else.
+func (l *ledger) enterEnded() {
+	h := &l.heavy
+	if h.open == nil && len(h.ended) > 0 {
+		h.open = make([]censusFlow, len(l.flows.Hash))
+	}
+	for _, r := range h.ended {
+		h.warmed += h.open[r.id].mark
+	}
+	for _, r := range h.ended {
+		f := &h.open[r.id]
+		if f.mark != r.mark || f.truth == 0 {
+			l.close(*f)
+			*f = censusFlow{mark: r.mark, truth: r.truth}
+		}
+		f.estimate += r.estimate
+	}
+	h.ended = h.ended[:0]
 }
 
 // close scores a flow of the census that will have no more records.
@@ -258,6 +282,7 @@ func (l *ledger) perFlow() PerFlow {
 		return PerFlow{Missing: "under churn, a flow table's run knows the flows' whole sizes, but not their packets in each interval"}
 	}
 	if l.census != nil {
+		l.enterEnded()
 		for _, f := range h.open {
 			l.close(f)
 		}
@@ -278,26 +303,19 @@ func (l *ledger) perFlow() PerFlow {
 }
 
 // heavyPackets is the heavy-hitter threshold that a card would be set up with. It
-// goes by the packets that a measurement interval is expected to bring, less four
-// standard deviations where the flows' sizes are drawn.
+// goes by the packets that a measurement interval is all but sure to bring.
 func (p Pipeline) heavyPackets(t Task) int64 {
 	traffic := p.Traffic.Settled(p.Link)
-	perSecond, mean := float64(traffic.PacketRate(p.Link)), traffic.Sizes.Mean()
-	square := arith.MeanSquare(traffic.Sizes.Shares)
-	atLeast := func(flows, variance float64) float64 {
-		return max(flows, flows*mean-4*math.Sqrt(flows*max(variance, 0)))
-	}
-
-	packets := float64(traffic.Flows)
+	perSecond, packets := float64(traffic.PacketRate(p.Link)), float64(traffic.Flows)
 	switch {
 	case traffic.Trace != nil:
 		summary := traffic.Trace.Summary()
 		packets, perSecond = float64(summary.IPPackets), float64(summary.IPPackets)/max(summary.Duration, 1).Seconds()
 	case traffic.Churns():
 		_, measured := p.Span()
-		packets = atLeast(float64(traffic.FlowRate)*min(measured, cmp.Or(t.Interval, measured)).Seconds(), square)
+		packets = fewestPackets(traffic, float64(traffic.FlowRate)*min(measured, cmp.Or(t.Interval, measured)).Seconds())
 	case traffic.Pattern == workloads.Mix:
-		packets = atLeast(packets, square-mean*mean)
+		packets = fewestPackets(traffic, packets)
 	case traffic.Packets > 0:
 		packets = float64(traffic.Packets)
 	}
@@ -308,4 +326,24 @@ func (p Pipeline) heavyPackets(t Task) int64 {
 		packets = min(packets, math.Floor(perSecond*t.Interval.Seconds()))
 	}
 	return max(1, int64(math.Ceil(t.threshold(packets))))
+}
+
+// fewestPackets is the mean number of packets in so many flows, less four standard
+// deviations. Rare huge flows swell the deviation, though they can only add packets.
+// So each flow is counted up to a cap, and the cap that promises most is taken.
+func fewestPackets(t workloads.Traffic, flows float64) float64 {
+	const deviations = 4
+	fewest, reaching := flows, 1.0 // the share of the flows that reach the cap
+	var mean, square float64
+	for i, share := range t.Sizes.Shares {
+		mean += reaching
+		square += reaching * float64(2*i+1)
+		reaching -= share
+		variance := max(square-mean*mean, 0)
+		if t.Churns() { // the number of flows is drawn too
+			variance = square
+		}
+		fewest = max(fewest, flows*mean-deviations*math.Sqrt(flows*variance))
+	}
+	return fewest
 }

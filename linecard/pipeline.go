@@ -92,11 +92,12 @@ func validateMemory(m memory.Unit) error {
 
 // validateRoom reports sizes and widths that no card has.
 func (t Task) validateRoom() error {
-	const largestRecord = 4096
+	const largestRecord, petabyte = 4096, 1e15
 	err := cmp.Or(
 		inRange("tmax", t.Records, 1, MaxRecords), inRange("counters", t.Counters, 1, MaxRecords),
 		inRange("counter-bits", t.CounterBits, 1, 64), inRange("bucket", t.BucketSize, 0, 64),
-		inRange("key", t.KeyBytes, 0, largestRecord), inRange("record-bytes", t.RecordBytes, 0, largestRecord))
+		inRange("key", t.KeyBytes, 0, largestRecord), inRange("record-bytes", t.RecordBytes, 0, largestRecord),
+		inRange("memory", t.LookupBytes, 0, petabyte))
 	switch {
 	case err != nil:
 		return err
@@ -119,8 +120,10 @@ func (t Task) validate(traffic workloads.Traffic) error {
 	}
 	timed, reports := t.Interval != 0 || t.Timeout() != 0, t.Timeout() != 0 || t.Export.Rate != 0 || len(t.Queries) > 0
 	switch {
-	case t.Interval < 0 || t.IdleTimeout < 0 || t.ActiveTimeout < 0:
-		return errors.New("an interval or a timeout cannot be negative")
+	case t.Interval < 0 || t.IdleTimeout < 0 || t.ActiveTimeout < 0 || t.Ageing < 0:
+		return errors.New("an interval, a timeout or an ageing period cannot be negative")
+	case t.Ageing > hwmodel.MaxTime/4:
+		return errors.New("ageing may take at most 12 days")
 	case t.MaxSamples != 0 && !(t.MaxSamples >= 1 && t.MaxSamples <= 1e12):
 		return errors.New("max-samples must be from 1 to 1e12 a second")
 	case t.Evict && (!t.Scheme.Keeps(schemes.FlowTable) || t.Scheme.Uses(schemes.Mu)):
@@ -137,7 +140,7 @@ func (t Task) validate(traffic workloads.Traffic) error {
 		return errors.New("headroom is for background adaptation; a stall needs none")
 	}
 	_, err := newExporter(t, 0, nil)
-	return cmp.Or(err, t.validateEntries())
+	return cmp.Or(err, t.validateHold(), t.validateEntries())
 }
 
 // validateEntries reports room too small to give every structure an entry.

@@ -61,7 +61,7 @@ func (c Card) home(s schemes.Structure) string {
 func (c Card) task(s *schemes.Scheme, p schemes.Params) Task {
 	t := Task{Scheme: s, NarrowBits: c.HybridBits, Adaptation: c.Adaptation, Config: schemes.Config{
 		Params: p, Records: c.Tmax, Counters: c.CounterCount(), CounterBits: c.CounterBits,
-		KeyBytes: c.KeyBytes, RecordBytes: c.RecordBytes, BucketSize: c.BucketSize, TableFill: c.TableFill,
+		KeyBytes: c.KeyBytes, RecordBytes: c.RecordBytes, LookupBytes: c.LookupBytes, BucketSize: c.BucketSize, TableFill: c.TableFill,
 	}}
 	if c.State == Hybrid {
 		t.CarryTo = dram

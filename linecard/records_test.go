@@ -33,12 +33,12 @@ func TestRecordsEndOnTraceTime(t *testing.T) {
 	const s = time.Second
 	packets := []packet{
 		{Flow: 1}, {Flow: 2, At: 1 * s}, {Flow: 3, At: 2 * s}, {Flow: 3, At: 3 * s, Flags: testkit.RST},
-		{Flow: 2, At: 4 * s, Flags: testkit.FIN}, {Flow: 1, At: 5 * s}, {Flow: 1, At: 9 * s}, {Flow: 1, At: 35 * s},
+		{Flow: 2, At: 4 * s, Flags: testkit.FIN}, {Flow: 1, At: 6 * s}, {Flow: 1, At: 9 * s}, {Flow: 1, At: 35 * s},
 	}
 	type ending struct{ flow, packets, seconds int }
 	endings := func(interval, timeout hwmodel.Time) (list []ending) {
 		d := captured("ps", schemes.Params{PP: 1}, packets...)
-		d.Interval, d.IdleTimeout = interval, timeout
+		d.Interval, d.IdleTimeout, d.Ageing = interval, timeout, hwmodel.Millisecond
 		_, err := linecard.Run(context.Background(), d, linecard.Options{Records: func(r linecard.Exported) error {
 			list = append(list, ending{int(r.Key.Src.Addr().As4()[3]), int(r.Counted), int(r.End / hwmodel.Second)})
 			return nil

@@ -33,7 +33,7 @@ type runner struct {
 	slot, clear hwmodel.Time // clear is when the link was next free after the latest packet
 }
 
-// A routine is background work, with the trace time at which it is next due.
+// A routine is background work, with the time at the card at which it is next due.
 type routine struct {
 	datapath.Routine
 	scan *datapath.Scan
@@ -68,6 +68,7 @@ func newRunner(t Task, port *port, p Pipeline, seed uint64, o Options) (r *runne
 		Records: t.Records, Counters: t.Counters, CounterBits: t.CounterBits,
 		Buckets: t.Buckets(), BucketSize: t.BucketSize,
 		IdleTimeout: t.IdleTimeout, ActiveTimeout: t.ActiveTimeout + p.held(t), Evict: t.Evict, HeavyPackets: p.heavyPackets(t),
+		Ageing: t.AgeingPeriod(), IgnoreFIN: t.IgnoreFIN, ExportRate: t.Export.HoldRate(),
 	})
 	return r, err
 }
@@ -94,8 +95,9 @@ func (r *runner) feed(b *workloads.Batch) {
 	for from, n := 0, len(b.Flow); from < n; {
 		until := n
 		if r.Interval > 0 || len(r.routines) > 0 || !r.warm {
-			next := r.advance(b.Stamp(from))
-			until = from + sort.Search(n-from, func(i int) bool { return b.Stamp(from+i) >= next })
+			arrival := r.startRoutines(b.Arrival(from))
+			stamp := r.advance(b.Stamp(from))
+			until = from + sort.Search(n-from, func(i int) bool { return b.Arrival(from+i) >= arrival || b.Stamp(from+i) >= stamp })
 		}
 		r.port.begin(b.Slice(from, until))
 		r.process(&r.port.batch)
@@ -111,9 +113,9 @@ func (r *runner) endPass() {
 	}
 }
 
-// advance does what has fallen due by the given trace time, and returns when
-// something next does.
-func (r *runner) advance(now hwmodel.Time) (next hwmodel.Time) {
+// startRoutines starts those that have fallen due by a time at the card, and returns
+// when one next does.
+func (r *runner) startRoutines(now hwmodel.Time) (next hwmodel.Time) {
 	next = 2 * hwmodel.MaxTime
 	for i := range r.routines {
 		each := &r.routines[i]
@@ -123,6 +125,13 @@ func (r *runner) advance(now hwmodel.Time) (next hwmodel.Time) {
 		}
 		next = min(next, each.due)
 	}
+	return next
+}
+
+// advance ends the warm-up and the interval if a trace time is past them, and returns
+// when one next ends.
+func (r *runner) advance(now hwmodel.Time) (next hwmodel.Time) {
+	next = 2 * hwmodel.MaxTime
 	if !r.warm && now >= r.warmUp {
 		r.warm, r.before, r.latest = true, r.counts(), max(r.latest, r.warmUp)
 	} else if !r.warm {

@@ -32,7 +32,7 @@ func (p Pipeline) Span() (warmUp, measured hwmodel.Time) {
 	if t.Interval > 0 {
 		return life, p.Traffic.Measured(p.Link, t.Interval)
 	}
-	warmUp = min(life+t.Timeout()+p.held(t), hwmodel.MaxTime)
+	warmUp = min(life+t.Timeout()+t.AgeingPeriod()+p.held(t), hwmodel.MaxTime)
 	return warmUp, p.Traffic.Measured(p.Link, warmUp)
 }
 
@@ -40,7 +40,7 @@ func (p Pipeline) Span() (warmUp, measured hwmodel.Time) {
 func (p Pipeline) open(counted func(workloads.Key, int)) (*workloads.Stream, error) {
 	r := workloads.Reading{Counted: counted}
 	for _, t := range p.Tasks {
-		r.Records, r.Closes = max(r.Records, t.Records), r.Closes || t.IdleTimeout > 0
+		r.Records, r.Closes = max(r.Records, t.Records), r.Closes || t.EndsOnFIN()
 		if sees := t.Scheme.Sees; sees != workloads.AllFlows && r.Positions != workloads.TCPFlows {
 			r.Positions = sees
 		}
@@ -55,7 +55,7 @@ func (p Pipeline) open(counted func(workloads.Key, int)) (*workloads.Stream, err
 	}
 	if p.Traffic.Churns() {
 		if r.WarmUp, p.Traffic.Duration = p.Span(); r.WarmUp > 0 {
-			r.Linger = cmp.Or(t.Timeout(), t.Interval, p.held(t))
+			r.Linger = cmp.Or(t.Timeout()+t.AgeingPeriod(), t.Interval, p.held(t))
 		}
 		p.Traffic.Packets = 0
 	}

@@ -33,6 +33,7 @@ func TestReferenceFlowCaches(t *testing.T) {
 	for _, row := range testkit.ReadRows(t, "testdata/flow-cache.csv") {
 		p := churning("nf", row["sizes"], row.Number(t, "flows_per_s"), row.Number(t, "flow_duration_s"))
 		p.Params.PP, p.IdleTimeout = rate(row.Number(t, "pp")), seconds(row.Number(t, "idle_timeout_s"))
+		p.Ageing, p.IgnoreFIN = seconds(row.Number(t, "ageing_s")), row["end_on_fin"] == "off"
 		plan := optimize(t, p)
 		assert.InEpsilon(t, row.Number(t, "mean_records"), plan.Records, 1e-6, row)
 		assert.InEpsilon(t, row.Number(t, "records_per_s"), float64(plan.RecordRate), 1e-6, row)
@@ -61,6 +62,7 @@ func TestOtherCachesFillAsCalculated(t *testing.T) {
 			plan := optimize(t, p)
 			r := execute(t, plan.Design)
 			assert.Less(t, r.MeanRecords, 1.03*plan.Records, "%s %v: the calculation must not promise more room", scheme, timeouts)
+			assert.Less(t, r.RecordRate, 1.03*plan.RecordRate, "%s %v: nor less export", scheme, timeouts)
 			assert.Greater(t, r.MeanRecords, plan.Records/3, "%s %v", scheme, timeouts)
 		}
 	}

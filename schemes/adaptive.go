@@ -22,6 +22,7 @@ type counting interface {
 func adaptiveScheme(s Scheme, holds bool, newCounting func(*adaptive) counting) *Scheme {
 	s.Params = append(s.Params, PStart, Mu, Headroom)
 	s.FilledBy, s.RecordBytes, s.Theory.Admits = PStart, recordBytes, admitsByPacket(PStart)
+	s.Theory.Refined = holds
 	var base Param
 	if s.Uses(PBase) {
 		base = PBase

@@ -56,8 +56,8 @@ const (
 	// Slots hold flow records, but are indexed directly, as an Array is. The scheme
 	// makes room in them by itself, and they neither chain nor time out.
 	Slots
-	// External state is another function's, such as forwarding's. It takes none of the
-	// room, and is reached at addresses that do not follow the flows.
+	// External state is another function's, such as forwarding's. It is reached
+	// at addresses that do not follow the flows.
 	External
 )
 
@@ -99,6 +99,9 @@ type Stress struct {
 	// SYN marks the first packets of new flows. Without such a stress, they cost
 	// what the first does.
 	SYN bool
+	// FIN and NewFlows say what a capture needs to cost as much: that each packet has
+	// the FIN bit, or that each is of a flow which the scheme has not met.
+	FIN, NewFlows bool
 }
 
 // Selected is the chance that such a packet becomes any job.

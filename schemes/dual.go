@@ -12,7 +12,7 @@ import (
 func dualSampling() *Scheme {
 	s := synGated(PF, func(p Params) Params { return p })
 	s.Name, s.Summary = "ds", "Dual Sampling: SYNs at pf, other packets at pp, with sequence numbers"
-	s.Params = []Param{PF, PP, Seq}
+	s.Params, s.Theory.Refined = []Param{PF, PP, Seq}, true
 	return s
 }
 
@@ -20,7 +20,7 @@ func dualSampling() *Scheme {
 func synSamplingSeq() *Scheme {
 	s := synGated(PP, func(p Params) Params { return p.With(PF, p.PP) })
 	s.Name, s.Summary = "ps-syn-seq", "packet sampling that keeps flows with a sampled SYN, with sequence numbers"
-	s.Params = []Param{PP, Seq}
+	s.Params, s.Theory.Refined = []Param{PP, Seq}, true
 	return s
 }
 

@@ -48,7 +48,7 @@ func declareElastic(c Config) Declaration {
 			bothParts:      {{Read(heavyPart)}, {write(c.RecordBytes + voteBytes), Read(lightPart)}, {Write(lightPart)}},
 			heavyPartAlone: {{Read(heavyPart)}, {write(c.RecordBytes)}},
 		},
-		Stresses: []Stress{{Name: "packets of small flows", Chances: []hwmodel.Probability{bothParts: 1}}},
+		Stresses: []Stress{{Name: "packets of small flows", NewFlows: true, Chances: []hwmodel.Probability{bothParts: 1}}},
 	}
 }
 

@@ -89,9 +89,15 @@ type Env struct {
 	// IdleTimeout, if set, ends a record that has been idle so long, or that
 	// sees a FIN or RST.
 	IdleTimeout hwmodel.Time
-	// ActiveTimeout and Evict are as in Config.
+	// ActiveTimeout, IgnoreFIN and Evict are as in Config.
 	ActiveTimeout hwmodel.Time
+	IgnoreFIN     bool
 	Evict         bool
+	// Ageing is the period of the scan that ends records; with 0 they end on time.
+	Ageing hwmodel.Time
+	// ExportRate, if set, has a record that a timeout or a FIN ends keep its place in
+	// the table until its turn to leave, at so many a second.
+	ExportRate hwmodel.Frequency
 	// HeavyPackets is the packets in one interval that make a flow a heavy hitter,
 	// as far as the card can know that beforehand.
 	HeavyPackets int64
@@ -125,6 +131,7 @@ type Status struct {
 	Admitted       int64 // records opened
 	Refused        int64 // flows that a full table turned away
 	Evicted        int64 // records that it ended to make room
+	Waiting        int   // records that have ended and wait for export; Occupied includes them
 	Saturated      int64 // counters that ended an interval at their largest value
 
 	// Packets estimates the packets in the flushed intervals that no record stands

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/mixer"
 )
 
 // expiry is the clocks by which a table's records end.
@@ -13,9 +14,12 @@ type expiry struct {
 	// The records by their last packet, and by their first; nil if nothing goes by that.
 	idle, opened *ages
 	ahead        int // records at the old end that have been read ahead
+	scan         ageingScan
+	exported     hwmodel.Time // when the first of the waiting records began to leave
 }
 
 func newExpiry(env Env, slots int) (e expiry) {
+	e.scan.period = env.Ageing
 	if env.IdleTimeout > 0 || env.Evict {
 		e.timed, e.idle = true, newAges(slots)
 	}
@@ -34,59 +38,76 @@ func (e *expiry) forget(s slot) {
 	}
 }
 
-// expire moves the clock on, and ends the records whose time is up, in order.
+// expire moves the clock on, and ends the records that the scan has since found overdue, in order.
 func (t *table) expire(now hwmodel.Time) {
 	for t.now = now; ; {
-		s, at := t.idle.due(t.IdleTimeout)
-		if other, when := t.opened.due(t.ActiveTimeout); when < at {
-			s, at = other, when
+		list, due := t.idle, t.idle.nextDue(t.IdleTimeout)
+		if active := t.opened.nextDue(t.ActiveTimeout); active < due {
+			list, due = t.opened, active
 		}
-		if at > now {
+		switch {
+		case t.scan.overdue > 0 && t.scan.at < due && t.scan.at <= now:
+			t.ageSector()
+		case due > now:
+			t.export(now)
 			return
+		case t.Ageing == 0:
+			t.readAheadFrom(list)
+			t.retire(list.next, due)
+		default:
+			t.scan.note(list.next, t.sectorOf(list.next), due)
+			list.next = list.links[list.next].newer
 		}
-		if t.ahead--; t.ahead < 0 {
-			t.readAhead(s)
-		}
-		t.end(s, at)
 	}
+}
+
+func (t *table) sectorOf(s slot) int {
+	return int(mixer.Mix(t.Seed+uint64(t.records[s].flow)) % sectors)
+}
+
+// ageSector takes the scan through its next sector. A record that was noted there may
+// since have had a packet, or have given its slot to another.
+func (t *table) ageSector() {
+	sector, at := t.scan.sector, t.scan.at
+	noted := t.scan.step()
+	t.readAhead(noted)
+	for _, s := range noted {
+		due := min(t.idle.due(s, t.IdleTimeout), t.opened.due(s, t.ActiveTimeout))
+		if t.records[s].live && due <= at && t.sectorOf(s) == sector {
+			t.retire(s, at)
+		}
+	}
+}
+
+// retire ends a record before the table is read out. Under a limit on export it goes
+// on taking room, though a later packet of its flow opens another.
+func (t *table) retire(s slot, at hwmodel.Time) {
+	t.export(at)
+	t.end(s, at)
+	if t.ExportRate == 0 {
+		return
+	}
+	if t.status.Waiting == 0 {
+		t.exported = at
+	}
+	t.status.Waiting++
+	t.status.Occupied++
+}
+
+// export lets the records go whose turn has come.
+func (t *table) export(now hwmodel.Time) {
+	if t.status.Waiting == 0 {
+		return
+	}
+	each := hwmodel.Time(math.Ceil(float64(hwmodel.Second) / float64(t.ExportRate)))
+	gone := int(min(max(now-t.exported, 0)/each, hwmodel.Time(t.status.Waiting)))
+	t.exported += hwmodel.Time(gone) * each
+	t.status.Waiting -= gone
+	t.status.Occupied -= gone
 }
 
 // evict ends the record that has been idle for longest.
 func (t *table) evict() {
 	t.end(t.idle.links[0].newer, t.now)
 	t.status.Evicted++
-}
-
-// ages orders a table's records by a time of each. It is a ring of links through slot 0.
-type ages struct{ links []ageLink }
-
-type ageLink struct {
-	older, newer slot
-	listed       bool
-	seen         hwmodel.Time
-}
-
-func newAges(slots int) *ages { return &ages{links: make([]ageLink, 1, slots)} }
-
-// due returns the oldest record and when a timeout ends it, which may be never.
-func (a *ages) due(timeout hwmodel.Time) (slot, hwmodel.Time) {
-	if timeout == 0 || a.links[0].newer == absent {
-		return absent, math.MaxInt64
-	}
-	s := a.links[0].newer
-	return s, a.links[s].seen + timeout
-}
-
-func (a *ages) touch(s slot, now hwmodel.Time) {
-	a.remove(s)
-	newest := a.links[0].older
-	a.links[s] = ageLink{older: newest, listed: true, seen: now}
-	a.links[newest].newer, a.links[0].older = s, s
-}
-
-func (a *ages) remove(s slot) {
-	if l := at(&a.links, s); l.listed {
-		a.links[l.older].newer, a.links[l.newer].older = l.newer, l.older
-		l.listed = false
-	}
 }

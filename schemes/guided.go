@@ -32,7 +32,7 @@ func guidedSampling() *Scheme {
 					guideAndRecord: {{Read(guide)}, {Write(guide), Read(table)}, {Write(table)}},
 					guideOnly:      {{Read(guide)}, {Write(guide)}},
 				},
-				Stresses: []Stress{{Name: "first packets of flows", Rate: PP, Chances: chances{guideAndRecord: c.PP, guideOnly: 1 - c.PP}}},
+				Stresses: []Stress{{Name: "first packets of flows", NewFlows: true, Rate: PP, Chances: chances{guideAndRecord: c.PP, guideOnly: 1 - c.PP}}},
 			}
 		},
 		Theory: Theory{

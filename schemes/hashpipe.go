@@ -39,7 +39,7 @@ func declarePipe(c Config) (d Declaration) {
 		d.Jobs = append(d.Jobs, append(job, Stage{Write(last)}))
 	}
 	deepest := append(make([]hwmodel.Probability, c.Rows-1), 1)
-	d.Stresses = []Stress{{Name: "packets of new flows", Chances: deepest}}
+	d.Stresses = []Stress{{Name: "packets of new flows", NewFlows: true, Chances: deepest}}
 	return d
 }
 

@@ -25,7 +25,8 @@ func sampleAndHold() *Scheme {
 			return startHold(env)
 		},
 		Theory: Theory{
-			Admits: admitsByPacket(PP),
+			Refined: true,
+			Admits:  admitsByPacket(PP),
 			Processed: func(p Params, sizes workloads.Sizes) float64 {
 				held, counted, sum := 0.0, 0.0, 0.0
 				for _, share := range sizes.Shares {
@@ -50,7 +51,7 @@ func hybridSH() *Scheme {
 		FilledBy:    PStart,
 		Declare:     func(c Config) Declaration { return holding(c, PBase, c.PStart) },
 		New:         startHold,
-		Theory:      Theory{Admits: admitsByPacket(PStart), Gaps: hybridGaps},
+		Theory:      Theory{Refined: true, Admits: admitsByPacket(PStart), Gaps: hybridGaps},
 	}
 }
 

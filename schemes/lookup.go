@@ -26,7 +26,7 @@ func forwarding() *Scheme {
 				job = append(job, Stage{{Bytes: 1, Hop: hop}})
 			}
 			return Declaration{
-				Structures: []Structure{{Name: "table", Kind: External, Bits: 8}},
+				Structures: []Structure{{Name: "table", Kind: External, Entries: int(c.LookupBytes), Bits: 8}},
 				Jobs:       []Job{job},
 				Stresses:   []Stress{{Name: "packets", Rate: PP, Chances: chances{c.PP}}},
 			}

@@ -46,7 +46,7 @@ func declareFilter(c Config) Declaration {
 			filterShields: {find, keep},
 		},
 		Stresses: []Stress{
-			{Name: "packets of small flows", Chances: []hwmodel.Probability{filterStops: 1}},
+			{Name: "packets of small flows", NewFlows: true, Chances: []hwmodel.Probability{filterStops: 1}},
 			{Name: "packets that pass the filter", Chances: []hwmodel.Probability{filterPasses: 1}},
 		},
 	}

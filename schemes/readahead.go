@@ -1,7 +1,6 @@
 package schemes
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/lcsim/lcsim/workloads"
@@ -40,17 +39,29 @@ func (t *table) warm(b *workloads.Batch, picks []int32) []int32 {
 	return picks
 }
 
-// readAhead reads what ending the next records will need.
-func (t *table) readAhead(s slot) {
-	var next [64]slot
-	links := cmp.Or(t.idle, t.opened).links
-	for t.ahead = 0; t.ahead < len(next) && s != absent; t.ahead++ {
-		next[t.ahead], s = s, links[s].newer
+// readAheadFrom reads what ending a list's next records will need, unless that has been done.
+func (t *table) readAheadFrom(list *ages) {
+	t.ahead--
+	if t.ahead >= 0 {
+		return
 	}
+	var next [64]slot
+	s := list.next
+	for t.ahead = 0; t.ahead < len(next) && s != absent; t.ahead++ {
+		next[t.ahead], s = s, list.links[s].newer
+	}
+	t.readAhead(next[:t.ahead])
+}
+
+// readAhead reads what ending some records will need.
+func (t *table) readAhead(slots []slot) {
 	sum := t.warmed
-	for _, s := range next[:t.ahead] {
+	for _, s := range slots {
+		sum += t.records[s].count + t.warmClocks(s)
+	}
+	for _, s := range slots {
 		if flow := t.records[s].flow; t.flows.Census() != nil {
-			sum += t.flows.Sent[flow] + uint32(t.flows.Hash[flow]+t.held.bit(flow)) + uint32(t.meanSquare(s))
+			sum += t.flows.Sent[flow] + uint32(t.flows.Hash[flow]+t.held.bit(flow))
 		}
 	}
 	t.warmed = sum

@@ -70,7 +70,11 @@ func (s *Scheme) Keeps(kind Kind) bool {
 
 // RecordSize is the bytes of a flow record in a configuration.
 func (s *Scheme) RecordSize(c Config) hwmodel.Bytes {
-	return cmp.Or(c.RecordBytes, max(s.RecordBytes-IPv4Key, 0)+cmp.Or(c.KeyBytes, IPv4Key))
+	own := max(s.RecordBytes-IPv4Key, 0) + cmp.Or(c.KeyBytes, IPv4Key)
+	if c.Timeout() > 0 {
+		own += timestampBytes
+	}
+	return cmp.Or(c.RecordBytes, own)
 }
 
 // Declaration returns what the scheme declares for a configuration, or why the

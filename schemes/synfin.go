@@ -24,7 +24,7 @@ func synFin() *Scheme {
 		FilledBy:    PF,
 		needsSeq:    true,
 		Declare: func(c Config) Declaration {
-			return synGatedTable(c, Stress{Name: "FIN packets of tracked flows", Chances: chances{update: 1}}, PF)
+			return synGatedTable(c, Stress{Name: "FIN packets of tracked flows", FIN: true, Chances: chances{update: 1}}, PF)
 		},
 		New: func(env Env) Executor {
 			e := &endpoints{spans: newSpans(env.Seq, 0)}

@@ -237,9 +237,10 @@ func (t *table) count(b *workloads.Batch, i int, s slot) {
 		t.noteLength(s, bytes)
 	}
 	if t.idle != nil {
-		if t.idle.touch(s, t.now); t.IdleTimeout > 0 && b.Closes(i) {
-			t.end(s, t.now)
-		}
+		t.idle.touch(s, t.now)
+	}
+	if t.idle != nil && t.IdleTimeout > 0 && !t.IgnoreFIN && b.Closes(i) {
+		t.retire(s, t.now)
 	}
 }
 
@@ -289,7 +290,7 @@ func (t *table) Flush(at hwmodel.Time) {
 			t.end(slot(s), at)
 		}
 	}
-	t.records, t.free = t.records[:1], t.free[:0]
+	t.records, t.free, t.scan = t.records[:1], t.free[:0], ageingScan{period: t.Ageing}
 	t.flushes++
 }
 

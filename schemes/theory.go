@@ -9,6 +9,8 @@ import (
 
 // Theory is what can be said of a scheme without running it. All of it is optional.
 type Theory struct {
+	// Refined says that the executor is a Refiner, whose two estimates can differ.
+	Refined bool
 	// Admits is the chance that a flow with sizes θ gets a record at fixed rates.
 	// Without it, only a run can show that a flow table is large enough.
 	Admits func(p Params, theta []float64) float64

@@ -82,7 +82,8 @@ func (b *Batch) Arrival(i int) hwmodel.Time {
 }
 
 // Stamp is packet i's trace time, on which intervals and timeouts run: the
-// recorded time of a captured packet and the arrival of a synthetic one.
+// recorded time of a captured packet, the time at which a flow of Churn sends it,
+// and the arrival of any other.
 func (b *Batch) Stamp(i int) hwmodel.Time {
 	if b.Headers != nil {
 		return b.Headers[i].Stamp

@@ -12,6 +12,7 @@ import (
 type flowMaker struct {
 	life, span float64 // of a flow and of the run, in picoseconds
 	train      int     // packets that come together, and are made as one
+	trainGap   float64 // between them, for those of the other ports
 	// Of a flow's life, a share window may be in the run. A train in it is made with the chance keep.
 	window, keep float64
 	// By size: the chance that a flow has a train that is made, and that it then has no other.
@@ -32,11 +33,18 @@ type flowMaker struct {
 const passLength = 1 << 50
 
 // newFlowMaker returns one that has yet to be given dice and a calendar.
-func newFlowMaker(t Traffic, r Reading) flowMaker {
+func newFlowMaker(t Traffic, r Reading, link hwmodel.Link) flowMaker {
 	m := flowMaker{life: passLength, span: passLength, train: max(t.Shape.Train, 1), keep: 1, positions: r.Positions, closes: r.Closes}
+	ip := t.PacketSizes.mean(link)
+	link.Load = 1
+	packetsInLife := float64(t.Flows) * t.Sizes.Mean()
 	if t.Churns() {
+		packetsInLife = float64(link.PacketsPerSecond(ip)) * t.FlowDuration.Seconds()
 		m.life, m.span = float64(t.FlowDuration), float64(r.WarmUp+t.Duration)
 		m.byFirstPacket = m.span >= m.life
+	}
+	if ports := link.BusyPorts(ip); ports > 1 {
+		m.trainGap = ports / packetsInLife
 	}
 	if m.window = min(1, m.span/m.life); !r.WholeFlows {
 		m.keep = float64(r.Kept)
@@ -98,10 +106,16 @@ func (m *flowMaker) start(id FlowID, at float64, size int) (began float64, inRun
 			}
 			position, unmade, passed = position+before, unmade-before, reach
 		}
-		if when := arrival(t); when >= 0 && when < m.span {
-			for index := position * m.train; index < min((position+1)*m.train, size); index++ {
+		next := from + m.window // a train is over before the flow's next, or its end
+		if j+1 < len(m.times) {
+			next = m.times[j+1]
+		}
+		gap := min(m.trainGap, (next-t)/float64(m.train))
+		for index := position * m.train; index < min((position+1)*m.train, size); index++ {
+			if when := arrival(t); when >= 0 && when < m.span {
 				m.calendar.add(pending{hwmodel.Time(when), id, positionIn(index, size)})
 			}
+			t += gap
 		}
 		position++
 	}

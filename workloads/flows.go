@@ -104,6 +104,23 @@ func syntheticCaptureKey(salt, serial uint64) (k capture.Key) {
 	return k
 }
 
+// forwardedKey returns a synthetic flow's own key and its hash, if a router would forward
+// that and the hash suits. If not, it draws others in its place until one does.
+func forwardedKey(salt, serial, hashSeed uint64, suits func(hash uint64) bool) (capture.Key, uint64) {
+	for ; ; salt += mixer.Golden {
+		key := syntheticCaptureKey(salt, serial)
+		if hash := hashKey(&key, hashSeed); forwarded(key.Src) && forwarded(key.Dst) && suits(hash) {
+			return key, hash
+		}
+	}
+}
+
+// forwarded rules out 0/8, 127/8 and 224/3, as RFC 1812 does, and the link-local 169.254/16.
+func forwarded(address [16]byte) bool {
+	linkLocal := address[0] == 169 && address[1] == 254
+	return address[0] != 0 && address[0] != 127 && address[0] < 224 && !linkLocal
+}
+
 // servicePorts are the destination ports of synthetic flows, drawn alike.
 var servicePorts = [8]uint16{443, 443, 443, 443, 80, 80, 22, 25}
 

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/format/capture"
@@ -16,25 +15,13 @@ import (
 // mostWritten is the most packets of a capture whose length is not given.
 const mostWritten = 50_000_000
 
-// A Lab says what it takes for a card to track the flows of worst-case traffic.
-// A run supposes that it does; a capture has to bring it about.
-type Lab struct {
-	Records int
-	// Opens is the chance that a SYN opens a record, or 0 if there is no need.
-	Opens hwmodel.Probability
-	// FlowShare, if below 1, is the lowest share of the hashes, in which flows must lie.
-	FlowShare hwmodel.Probability
-}
-
 // WritePcap writes synthetic traffic as a capture, with Packets packets if that is set.
-//
-// Worst-case traffic then has a million packets by default, and at most 1024 flows.
-// Their keys are ones that the
-// card selects with the same seed, and up to a third of the capture is SYNs that
-// open their records.
+// A router forwards its addresses, and a card with the same seed selects the same
+// flows by their hash. Worst-case traffic is by default as long as the lab needs.
 func (t Traffic) WritePcap(ctx context.Context, out io.Writer, link hwmodel.Link, lab Lab, seed uint64) error {
 	if t.Steady() {
-		t.Packets = cmp.Or(t.Packets, MaxFlowSize)
+		t.Packets = cmp.Or(t.Packets, lab.length())
+		lab.NewFlows = lab.NewFlows && t.Pattern == Worst && t.Shape.HotFlows == 0 && t.Shape.Train <= 1
 	}
 	length := int64(t.length())
 	if t.Churns() {
@@ -49,20 +36,22 @@ func (t Traffic) WritePcap(ctx context.Context, out io.Writer, link hwmodel.Link
 	case t.Packets == 0 && length > mostWritten:
 		return fmt.Errorf("the traffic has %.3g packets; write fewer with --packets", float64(length))
 	}
-	const mostFlows = 1024
-	w := &pcapWriter{Writer: capture.NewWriter(out), left: cmp.Or(t.Packets, 2*mostWritten)}
+	w := &pcapWriter{Writer: capture.NewWriter(out), lab: lab, hashSeed: mixer.FlowHash.Seed(seed), left: cmp.Or(t.Packets, 2*mostWritten)}
 	traffic := t
 	if t.Churns() && t.Packets > 0 { // enough to be sure of that many
 		traffic.Packets += t.Packets/10 + 100*int64(len(t.Sizes.Shares))
 	}
-	stream, err := traffic.Open(link, min(lab.Records, mostFlows), seed)
+	stream, err := traffic.Open(link, lab.flows(length), seed)
 	if err != nil {
 		return err
 	}
 	defer stream.Close()
 	if t.Steady() {
 		w.left = length
-		if err := w.prepare(stream.Flows(), link, lab, seed); err != nil {
+		if float64(len(stream.Flows().Hash))/lab.share() > mostKeyTries {
+			return errors.New("too few flows are selected to find keys for")
+		}
+		if err := w.prepare(stream.Flows(), link); err != nil {
 			return err
 		}
 	}
@@ -83,31 +72,27 @@ func (t Traffic) WritePcap(ctx context.Context, out io.Writer, link hwmodel.Link
 
 type pcapWriter struct {
 	*capture.Writer
-	left   int64
-	offset hwmodel.Time  // of the traffic, behind the SYNs that open its flows
-	keys   []capture.Key // of worst-case traffic
-	next   []uint32      // each flow's sequence number
+	lab      Lab
+	hashSeed uint64
+	left     int64
+	offset   hwmodel.Time  // of the traffic, behind the SYNs that open its flows
+	keys     []capture.Key // of worst-case traffic
+	next     []uint32      // each flow's sequence number
+}
+
+// key returns a key for the flow with a serial number, which the card selects or does not.
+func (w *pcapWriter) key(salt, serial uint64, selected bool) capture.Key {
+	key, _ := forwardedKey(salt, serial, w.hashSeed, func(hash uint64) bool { return w.lab.selects(hash) == selected })
+	return key
 }
 
 // prepare chooses the keys of worst-case traffic, and writes their SYNs.
-func (w *pcapWriter) prepare(flows *Flows, link hwmodel.Link, lab Lab, seed uint64) error {
-	const mostTries = 1e9
-	share := float64(cmp.Or(lab.FlowShare, 1))
-	if float64(len(flows.Hash))/share > mostTries {
-		return errors.New("too few flows are selected to find keys for")
-	}
-	for serial := uint64(0); len(w.keys) < len(flows.Hash); serial++ {
-		if key := syntheticCaptureKey(flows.salt, serial); float64(hashKey(&key, mixer.FlowHash.Seed(seed))) <= share*(1<<64) {
-			w.keys = append(w.keys, key)
-		}
-	}
-	var syns int64
-	if lab.Opens > 0 {
-		const tries = 7 // leave one flow in a thousand unopened
-		syns = int64(min(math.Ceil(tries/float64(lab.Opens))*float64(len(w.keys)), float64(w.left/3)))
+func (w *pcapWriter) prepare(flows *Flows, link hwmodel.Link) error {
+	for serial := range flows.Hash {
+		w.keys = append(w.keys, w.key(flows.salt, uint64(serial), true))
 	}
 	pacer := link.Pacer()
-	for i := range syns {
+	for i := range int64(min(w.lab.synsPerFlow()*float64(len(w.keys)), float64(w.left/3))) {
 		p := capture.Packet{Key: w.keys[i%int64(len(w.keys))], Bytes: uint32(link.SmallestIP()), Flags: flagSYN}
 		if err := w.packet(&p, pacer.Now()); err != nil {
 			return err
@@ -124,10 +109,16 @@ func (w *pcapWriter) batch(b *Batch) error {
 	}
 	for i, flow := range b.Flow[:min(int64(len(b.Flow)), w.left)] {
 		p := capture.Packet{Bytes: uint32(b.Bytes(i)), Flags: flagsOf(b.SYN(i), b.FIN(i)), Seq: w.next[flow]}
-		if w.keys != nil {
+		switch {
+		case !b.Steady:
+			p.Key = w.key(b.Flows.salt, b.Flows.serial(flow), w.lab.selects(b.Flows.Hash[flow]))
+		case w.lab.NewFlows:
+			p.Key = w.key(b.Flows.salt, uint64(w.left), true)
+		default:
 			p.Key = w.keys[flow]
-		} else {
-			p.Key = syntheticCaptureKey(b.Flows.salt, b.Flows.serial(flow))
+		}
+		if b.Steady && w.lab.FIN && !b.SYN(i) {
+			p.Flags |= flagFIN
 		}
 		const flagACK = 0x10
 		if p.IPID = uint16(b.Index[i]); b.SYN(i) {

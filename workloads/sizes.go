@@ -72,13 +72,18 @@ func (s Sizes) Mean() float64 {
 //	pareto:A     P(size ≥ k) = k^−A
 //	uniform:W    sizes 1 to W alike
 //	tg:W:R       truncated geometric with θ1/θW = R
+//	campus       as measured on a university's Internet link
 //	0.2,0.3,0.5  the shares of sizes 1, 2, 3; semicolons work too
 //
-// With maxSize 0, a Pareto distribution ends at 1000 and the others are whole.
+// With maxSize 0, a Pareto distribution ends at 1000, campus at MaxFlowSize, and the
+// others are whole.
 func ParseSizes(spec string, maxSize int) (Sizes, error) {
 	name, rest, _ := strings.Cut(strings.ToLower(strings.TrimSpace(spec)), ":")
 	if name == "pareto" {
 		return pareto(rest, maxSize)
+	}
+	if strings.EqualFold(strings.TrimSpace(spec), "campus") {
+		return campus(cmp.Or(maxSize, MaxFlowSize))
 	}
 	var weights []float64
 	var err error
@@ -90,7 +95,7 @@ func ParseSizes(spec string, maxSize int) (Sizes, error) {
 		weights, err = geometric(w, ratio)
 	default:
 		if name == "" || !strings.ContainsAny(name[:1], "0123456789.-") {
-			return Sizes{}, suggest.Unknown("distribution", name, []string{"pareto", "uniform", "tg"})
+			return Sizes{}, suggest.Unknown("distribution", name, []string{"pareto", "uniform", "tg", "campus"})
 		}
 		weights, err = typedShares(spec)
 	}

@@ -52,3 +52,17 @@ func FuzzParseSizes(f *testing.F) {
 		}
 	})
 }
+
+// The figures are those that were measured, and not the fit's.
+func TestCampusIsAsMeasured(t *testing.T) {
+	campus := testkit.Must(ParseSizes("Campus", 0))
+	for size, share := range map[int]float64{1: 0.478, 10: 0.865, 100: 0.973, 1000: 0.9945} {
+		assert.InEpsilon(t, 1-share, 1-floats.Sum(campus.Shares[:size]), 0.05, "above %d packets", size)
+	}
+	assert.InEpsilon(t, 0.064, float64(campus.CutPackets), 0.05)
+	assert.InEpsilon(t, 78.6, campus.Mean()/float64(1-campus.CutPackets), 0.03)
+
+	short := testkit.Must(ParseSizes("campus", 1000))
+	assert.InEpsilon(t, 0.0055, float64(short.Cut), 0.05)
+	assert.InEpsilon(t, campus.Mean()/float64(1-campus.CutPackets), short.Mean()*float64((1-short.Cut)/(1-short.CutPackets)), 1e-3)
+}

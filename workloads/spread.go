@@ -17,7 +17,8 @@ import (
 // It makes only the packets that are kept and fall within the run, and only the
 // flows that have one. A flow's packets are made when it starts, and wait in a
 // calendar. Their times give their order; the wire then keeps them from coming
-// faster than the link would bring them.
+// faster than the link would bring them. Churn's stamps stay as they were drawn: how
+// long the wire holds a packet up depends on which are made, and a timeout must not.
 type spread struct {
 	*wire
 	traffic   Traffic
@@ -34,7 +35,11 @@ type spread struct {
 	due      []pending // the rest of the bucket that is being sent
 	kept     hwmodel.Probability
 	gapScale float64 // of the unmade packets between two that are made
-	left     int64   // of a Mix: packets on the link that are still to come
+	// The flows that a hash leaves out send so many packets in a picosecond of churn,
+	// whatever the others do. They have been counted until the latest stamp.
+	othersRate float64
+	latest     hwmodel.Time
+	left       int64 // of a Mix: packets on the link that are still to come
 
 	// Churn's flows come at intervals of the mean startGap, with sizes by weight.
 	churns              bool
@@ -44,8 +49,8 @@ type spread struct {
 	countFrom           float64 // the first start in the census
 }
 
-func newSpread(t Traffic, r Reading, w *wire, flows *Flows, seed, hashSeed uint64) (*spread, error) {
-	m := newFlowMaker(t, r)
+func newSpread(t Traffic, r Reading, link hwmodel.Link, w *wire, flows *Flows, seed, hashSeed uint64) (*spread, error) {
+	m := newFlowMaker(t, r, link)
 	s := &spread{
 		wire: w, traffic: t, flows: flows, dice: newDice(seed), hashSeed: hashSeed, flowShare: float64(r.Kept) / m.keep, counted: r.Counted,
 		kept: hwmodel.Probability(m.keep), gapScale: -1 / math.Log1p(-float64(r.Kept)), churns: t.Churns(),
@@ -58,6 +63,7 @@ func newSpread(t Traffic, r Reading, w *wire, flows *Flows, seed, hashSeed uint6
 	if s.churns {
 		s.sizes, s.startGap, makers = newAliasTable(weights), float64(hwmodel.Second)/float64(t.FlowRate)/madeShare, 1
 		s.nextStart, s.countFrom = -m.life+s.dice.ExpFloat64()*s.startGap, float64(r.WarmUp)-m.life
+		s.othersRate = (1 - s.flowShare) * float64(t.PacketRate(link)) / float64(hwmodel.Second)
 		known := float64(cmp.Or(r.Linger, hwmodel.MaxTime)) + m.life/8 + mostAhead*s.startGap
 		ids = (m.life + min(m.span, known)) / s.startGap
 	}
@@ -117,16 +123,16 @@ func (s *spread) fill(b *parcel, limit int64) error {
 	b.describe()
 	b.Kept, b.Unmade = s.kept, 0
 	for i, p := range s.due[:n] {
-		var unmade int64
-		if s.gapScale > 0 {
-			unmade = int64(s.dice.ExpFloat64() * s.gapScale)
-		}
+		unmade := s.unmadeBefore(p.at)
 		var earliest hwmodel.Time
 		if s.churns {
 			earliest = p.at
 		}
 		b.Flow[i], b.Index[i] = p.flow, p.index&^lastPacket
 		s.send(&b.Headers[i], unmade, earliest, flagsOf(b.Index[i] == 0, p.index&lastPacket != 0))
+		if s.churns {
+			b.Headers[i].Stamp = p.at
+		}
 		b.Unmade += unmade
 	}
 	s.due, s.left = s.due[n:], s.left-int64(n)-b.Unmade
@@ -136,6 +142,19 @@ func (s *spread) fill(b *parcel, limit int64) error {
 		s.end(&b.Batch)
 	}
 	return nil
+}
+
+// unmadeBefore draws how many packets that are not made come before the next that is.
+func (s *spread) unmadeBefore(at hwmodel.Time) int64 {
+	switch {
+	case s.othersRate > 0:
+		others := distuv.Poisson{Lambda: s.othersRate * float64(at-s.latest), Src: s.dice}
+		s.latest = at
+		return int64(others.Rand())
+	case s.gapScale > 0:
+		return int64(s.dice.ExpFloat64() * s.gapScale)
+	}
+	return 0
 }
 
 // end accounts for what follows the last packet that is made.

@@ -72,7 +72,7 @@ func (t Traffic) OpenFor(link hwmodel.Link, r Reading, seed uint64) (*Stream, er
 		s.source = newReplay(t.Trace, flows, &s.pacer, t.Recorded, hashSeed)
 		return s, nil
 	case t.Churns() || t.Pattern == Mix && (r.Kept < 1 || t.Shape.Train > 1):
-		s.source, err = newSpread(t, r, newWire(t, link, &s.pacer, seed), flows, mixer.Traffic.Seed(seed), hashSeed)
+		s.source, err = newSpread(t, r, link, newWire(t, link, &s.pacer, seed), flows, mixer.Traffic.Seed(seed), hashSeed)
 		return s, err
 	case t.Pattern == Mix:
 		s.source = newMix(flows, int(t.Flows), t.Sizes, rng, hashSeed)
@@ -80,9 +80,9 @@ func (t Traffic) OpenFor(link hwmodel.Link, r Reading, seed uint64) (*Stream, er
 		s.source = newMix(flows, int(t.length()), Sizes{Shares: []float64{1}}, rng, hashSeed)
 	default:
 		if t.Pattern == SingleFlow {
-			r.Records = 1
+			t.Shape.HotFlows = max(t.Shape.HotFlows, 1)
 		}
-		s.source, s.left = newSteady(flows, cmp.Or(t.Shape.HotFlows, min(max(r.Records, 1), mostSteadyFlows)), t.Shape, rng, hashSeed), int64(t.length())
+		s.source, s.left = newSteady(flows, r.Records, t.Shape, link.BusyPorts(0), rng, hashSeed), int64(t.length())
 	}
 	if len(t.PacketSizes) > 0 || t.Shape.Burst > 0 {
 		s.source = wired{s.source, newWire(t, link, &s.pacer, seed)}

@@ -29,7 +29,7 @@ const (
 	Worst Pattern = "worst"
 	// SYNFlood makes every packet the SYN of a new flow.
 	SYNFlood Pattern = "syn-flood"
-	// SingleFlow is Worst with one flow.
+	// SingleFlow is Worst with one flow on each port.
 	SingleFlow Pattern = "single-flow"
 )
 
@@ -65,11 +65,12 @@ type Traffic struct {
 type Shape struct {
 	// Burst packets come at line rate, and the link then rests to make up its load.
 	Burst int
-	// Train is how many of a flow's packets come back to back.
+	// Train is how many of a flow's packets come back to back on its port.
 	Train int
 
 	// The rest makes Worst into one of a test lab's stresses. HotFlows is the number
-	// of flows, which take turns. Run other packets and then SYNRun SYNs take turns.
+	// of flows, which take turns; it is rounded up to give each port as many.
+	// Run other packets and then SYNRun SYNs take turns.
 	HotFlows, Run, SYNRun int
 }
 

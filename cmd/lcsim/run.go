@@ -18,7 +18,6 @@ import (
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/optimizer"
-	"github.com/lcsim/lcsim/workloads"
 )
 
 // addDesignOutputs gives a command the outputs that need no run.
@@ -137,6 +136,7 @@ func (a *app) checkDetails(s *settings.Setup, execute bool) error {
 		{"export", records, "this scheme or traffic makes no flow records"},
 		{"answers", records, "this scheme or traffic makes no flow records to query"},
 		{"export-windows", s.Export.Rate > 0, "it needs --export-rate"},
+		{"export-windows", s.Export.HoldRate() == 0, "--export-control hold samples nothing, and so has no windows"},
 		{"pcap", s.Traffic.Trace == nil, "the traffic is a capture already"},
 		{"vcd-window", a.text("vcd") != "", "it needs --vcd"},
 		{"trials", execute || s.Trials == 1, "optimize runs no trials; leave the command out"},
@@ -169,26 +169,6 @@ func (a *app) runOptions(s *settings.Setup) (o linecard.Options, records record.
 		}
 	}
 	return o, records, nil
-}
-
-// writePcap writes the traffic, if that was asked for.
-func (a *app) writePcap(ctx context.Context, o *record.Outcome) error {
-	out, d := a.targets["pcap"], o.Final()
-	if out == nil {
-		return nil
-	}
-	declared, err := d.Scheme.Declaration(d.Pipeline().Tasks[0].Config)
-	if err != nil {
-		return err
-	}
-	lab := workloads.Lab{Records: d.Card.Tmax, Opens: d.Scheme.Admits(d.Params, workloads.Sizes{Shares: []float64{1}})}
-	if declared.WholeFlows {
-		lab.Opens, lab.FlowShare = 0, declared.Stresses[0].Selected()
-	}
-	if err := d.Traffic.WritePcap(ctx, out, d.Card.Link, lab, d.Seed); err != nil {
-		return a.flagError("pcap", err)
-	}
-	return nil
 }
 
 // writeDetails writes the tables that were asked for beside the record.

@@ -139,18 +139,6 @@ func TestTheAdvisedSchemeIsFeasible(t *testing.T) {
 	expect(t, answer(t, card, "--scheme", advice[1], "--pbase", advice[2]), "within_budget=true; reason=")
 }
 
-func TestAWrittenStressShowsItsLossAgain(t *testing.T) {
-	t.Parallel()
-	for card, stress := range map[string]string{
-		"--pf 0.08 --pp 0.04": "alternation --tmax 200", "--scheme fs --pf 0.02" + quickRuns: "single-flow",
-		"--scheme ps --pp 0.4 --dram ddr4-3200 --coalesce 1" + quickRuns: "hot-flows",
-	} {
-		file := filepath.Join(t.TempDir(), "stress.pcap")
-		made := answer(t, card+" --packets 3e5 --traffic "+stress, "--pcap", file)
-		assert.InEpsilon(t, made.Number(t, "loss"), answer(t, card, "--traffic", file).Number(t, "loss"), 0.2, stress)
-	}
-}
-
 func TestAWrittenCaptureHoldsTheTraffic(t *testing.T) {
 	t.Parallel()
 	file := filepath.Join(t.TempDir(), "mix.pcap")

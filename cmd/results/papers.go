@@ -69,7 +69,7 @@ func figures() []figure {
 			"--scheme anf --link oc3 --sram 1ps --tmax 401 --headroom 1e-6 --flows 5000 --mu 0.9 --pstart 1 --export-rate 1e12", executed, field("export_offered"),
 			"one run; the count lies anywhere from about μk to k"},
 		figure{thresholdPaper, "§V-E: relative spread of a window's volume, 1/√M, for M = 100", 0.1,
-			"--scheme ps --pp 1 --sram 1ns --traffic syn-flood --flows 4e5 --idle-timeout 1us --export-rate 1e7 --export-sampler independent --export-emergency off", executed, volumeSpread,
+			"--scheme ps --pp 1 --sram 1ns --traffic syn-flood --flows 4e5 --idle-timeout 1us --ageing 1ns --export-rate 1e7 --export-sampler independent --export-emergency off", executed, volumeSpread,
 			"the paper's figure is an upper bound, for a fixed threshold"},
 	)
 }

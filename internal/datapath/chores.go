@@ -18,11 +18,11 @@ type Routine struct {
 
 // Routines lists the task's read-out and ageing, as far as it has them.
 func (l *Layout) Routines() (routines []Routine) {
-	if l.Config.Interval > 0 {
+	if l.Config.Interval > 0 && l.Find(schemes.External) < 0 {
 		routines = append(routines, Routine{"read-out", l.Config.Interval, true})
 	}
 	if l.Config.Timeout() > 0 && l.Find(schemes.FlowTable) >= 0 {
-		routines = append(routines, Routine{"ageing", l.Config.Timeout(), false})
+		routines = append(routines, Routine{"ageing", l.Config.AgeingPeriod(), false})
 	}
 	return routines
 }

@@ -75,7 +75,7 @@ func Lay(s *schemes.Scheme, c schemes.Config, p Placement, memories []memory.Uni
 	for i, wide := range d.Structures {
 		var homes []Home
 		for half, name := range []string{p.In[min(i, len(p.In)-1)], p.CarryTo} {
-			if half == 1 && (name == "" || wide.Kind == schemes.Log) {
+			if half == 1 && (name == "" || wide.Kind == schemes.Log || wide.Kind == schemes.External) {
 				break
 			}
 			k := slices.IndexFunc(memories, func(m memory.Unit) bool { return m.Name == name })

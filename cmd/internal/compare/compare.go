@@ -86,7 +86,7 @@ func Setups(loader *settings.Loader, values settings.Values) ([]*settings.Setup,
 	}
 	if values["memory"] == "" {
 		card := settings.Values{"tmax": cmp.Or(values["tmax"], settings.Find("tmax").Default), "scheme": "fs"}
-		for _, name := range []string{"key", "record-bytes"} {
+		for _, name := range []string{"key", "record-bytes", "idle-timeout", "active-timeout"} {
 			if values[name] != "" {
 				card[name] = values[name]
 			}

@@ -44,3 +44,10 @@ var cacheFields = []Field{
 	word("when-full"),
 	input("max-samples", "", func(_ out, d *linecard.Design) Cell { return Number(d.MaxSamples).NonZero() }),
 }
+
+// ageingFields came after release 1.1.
+var ageingFields = []Field{
+	{Name: "ports", Meaning: "ports of the link, which feed one pipeline", get: func(o *Outcome) Cell { return Number(max(o.Card.Link.Ports, 1)) }},
+	input("ageing", "s", func(_ out, d *linecard.Design) Cell { return Number(d.Pipeline().Tasks[0].AgeingPeriod().Seconds()) }),
+	word("end-on-fin"),
+}

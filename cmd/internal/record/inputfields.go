@@ -89,7 +89,9 @@ var inputFields = []Field{
 	fixed(input("coalesce", "", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Card.Coalesce) })),
 	input("counters", "", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Card.CounterCount()) }),
 	input("counter-bits", "", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Card.CounterBits) }),
-	input("memory", "bytes", func(o *Outcome, _ *linecard.Design) Cell { return Number(o.MemoryBytes).NonZero() }),
+	input("memory", "bytes", func(o *Outcome, _ *linecard.Design) Cell {
+		return Number(cmp.Or(o.MemoryBytes, o.Card.LookupBytes)).NonZero()
+	}),
 	input("hybrid-bits", "", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Card.HybridBits) }),
 	input("bucket", "", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Card.BucketSize) }),
 	input("table-fill", "", func(_ *Outcome, d *linecard.Design) Cell { return Number(d.Card.TableFill) }),

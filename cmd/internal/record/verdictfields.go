@@ -39,7 +39,7 @@ var widthFields = []Field{
 		return Text("ipv4")
 	}),
 	input("record-bytes", "", func(_ out, d *linecard.Design) Cell {
-		return Number(d.Scheme.RecordSize(schemes.Config{KeyBytes: d.Card.KeyBytes, RecordBytes: d.Card.RecordBytes}))
+		return Number(d.Scheme.RecordSize(d.Pipeline().Tasks[0].Config))
 	}),
 }
 

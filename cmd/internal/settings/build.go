@@ -104,6 +104,7 @@ func (l *Loader) apply(values Values, optional []string) (*Setup, error) {
 			}
 		}
 	}
+	b.warnOfIdleFlags(optional)
 	return b.Setup, nil
 }
 

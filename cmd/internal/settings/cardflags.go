@@ -11,7 +11,7 @@ import (
 )
 
 var cardFlags = group(CardGroup,
-	Flag{Name: "link", Kind: Link, Default: "oc768", Help: "a name (oc768, stm256, 400ge) or a rate (40Gbps)", Choices: linkNames(),
+	Flag{Name: "link", Kind: Link, Default: "oc768", Help: "a name (oc768, stm256, 400ge), a rate (40Gbps), or ports into one pipeline (36x400ge)", Choices: linkNames(),
 		set: parsed(hwmodel.ParseLink, func(b *builder) *hwmodel.Link { return &b.Card.Link })},
 	Flag{Name: "framing", Default: "the link's own", Help: "what the link adds to each packet", Choices: framings, set: setFraming},
 	Flag{Name: "min-packet", Kind: Size, Default: "40; 64 on Ethernet", Help: "bytes of the smallest packet, or Ethernet frame",
@@ -85,7 +85,7 @@ var cardFlags = group(CardGroup,
 			return err
 		},
 	}.only(hasRecords, "scheme"),
-	Flag{Name: "record-bytes", Kind: Size, Default: "the scheme's own, with that key", Help: "bytes of a whole flow record", harmless: true,
+	Flag{Name: "record-bytes", Kind: Size, Default: "the scheme's own, with that key and any timestamps", Help: "bytes of a whole flow record", harmless: true,
 		set: byteCount(func(b *builder) *hwmodel.Bytes { return &b.Card.RecordBytes }),
 	}.only(hasRecords, "scheme"),
 	Flag{Name: "counters", Kind: Count, Default: "tmax", Help: "counters of a sketch", harmless: true,
@@ -94,8 +94,12 @@ var cardFlags = group(CardGroup,
 	Flag{Name: "counter-bits", Kind: Count, Default: "32", Help: "width of a sketch's counters", harmless: true,
 		set: count(1, 64, func(b *builder) *int { return &b.Card.CounterBits }),
 	}.only(hasSketch, "scheme"),
-	Flag{Name: "memory", Kind: Size, Help: "bytes for records or counters (2MB), in place of --tmax and --counters",
+	Flag{Name: "memory", Kind: Size, Help: "bytes for records or counters (2MB), in place of --tmax and --counters; or of lookup's tables",
 		set: func(b *builder, text string) (err error) {
+			if b.Scheme.Keeps(schemes.External) {
+				b.Card.LookupBytes, err = positive(hwmodel.ParseBytes)(text)
+				return err
+			}
 			if b.Given["tmax"] != "" || b.Given["counters"] != "" {
 				return errors.New("it sets tmax and counters, so give neither beside it")
 			}

@@ -158,6 +158,12 @@ func (f Flag) only(why func(*builder) string, needs ...string) Flag {
 	return f
 }
 
+// warning has a flag that is without effect draw a warning, in place of an error.
+func (f Flag) warning() Flag {
+	f.harmless = true
+	return f
+}
+
 // unless returns the reason if the condition is false.
 func unless(condition bool, reason string) string {
 	if condition {

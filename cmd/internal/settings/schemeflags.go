@@ -88,10 +88,19 @@ var recordFlags = group(RecordGroup,
 		set: setQueries}.only(keepsRecords, "scheme", "traffic"),
 	Flag{Name: "interval", Kind: Time, Help: "read the table or sketch out and clear it this often, in trace time",
 		set: duration(func(b *builder) *hwmodel.Time { return &b.Interval })}.only(measuresFlows, "traffic"),
-	Flag{Name: "idle-timeout", Kind: Time, Help: "end a record that is idle this long, or sees FIN or RST",
+	Flag{Name: "idle-timeout", Kind: Time, Help: "end a record that is idle this long",
 		set: duration(func(b *builder) *hwmodel.Time { return &b.IdleTimeout })}.only(expiresRecords, "scheme", "traffic"),
 	Flag{Name: "active-timeout", Kind: Time, Help: "end a record this long after it was opened",
 		set: duration(func(b *builder) *hwmodel.Time { return &b.ActiveTimeout })}.only(expiresRecords, "scheme", "traffic"),
+	Flag{Name: "ageing", Kind: Time, Default: "a tenth of the shorter timeout", Help: "the period of the scan that ends records whose time is up",
+		set: duration(func(b *builder) *hwmodel.Time { return &b.Ageing }),
+	}.only(func(b *builder) string {
+		return unless(b.IdleTimeout+b.ActiveTimeout > 0, "it needs --idle-timeout or --active-timeout")
+	}, timeoutFlags...),
+	toggle("end-on-fin", "whether a FIN or RST ends its record at once", "on", "off",
+		func(b *builder) *bool { return &b.IgnoreFIN }).only(func(b *builder) string {
+		return unless(b.IdleTimeout > 0, "FINs end records only beside --idle-timeout")
+	}, timeoutFlags...).warning(),
 	toggle("when-full", "what a full table does: refuse a new flow, or evict the longest-idle record", "refuse", "evict",
 		func(b *builder) *bool { return &b.Evict }).only(func(b *builder) string {
 		return cmp.Or(keepsRecords(b), unless(b.Scheme.Keeps(schemes.FlowTable) && !b.Scheme.Uses(schemes.Mu), b.Scheme.Name+" makes room by itself"))
@@ -100,10 +109,11 @@ var recordFlags = group(RecordGroup,
 		set: parsed(perSecond, func(b *builder) *hwmodel.Frequency { return &b.MaxSamples })},
 	Flag{Name: "export-rate", Kind: Number, Help: "records per second that may leave the card",
 		set: parsed(perSecond, func(b *builder) *hwmodel.Frequency { return &b.Export.Rate })}.only(keepsRecords, "scheme", "traffic"),
+	choice(Flag{Name: "export-control", Help: "how expired records are sampled to that rate; or hold, to have them wait in the table"},
+		func(b *builder) *linecard.Controller { return &b.Export.Controller }, linecard.RootFinding, linecard.Conservative, linecard.Aggressive, linecard.Hold,
+	).only(limitsExport, exportFlags...),
 	exportFlag(Flag{Name: "export-window", Kind: Time, Default: "100 records' time", Help: "the export controller's window",
 		set: duration(func(b *builder) *hwmodel.Time { return &b.Export.Window })}),
-	exportFlag(choice(Flag{Name: "export-control", Help: "the export controller"},
-		func(b *builder) *linecard.Controller { return &b.Export.Controller }, linecard.RootFinding, linecard.Conservative, linecard.Aggressive)),
 	exportFlag(Flag{Name: "export-sigma", Kind: Number, Default: "0", Help: "standard deviations by which to aim below the export target",
 		set: parsed(between(0, 10), func(b *builder) *float64 { return &b.Export.Compensation })}),
 	exportFlag(toggle("export-emergency", "raise the threshold within a window that is over its target", "on", "off",
@@ -170,10 +180,21 @@ func expiresRecords(b *builder) string {
 	return cmp.Or(keepsRecords(b), unless(b.Scheme.Keeps(schemes.FlowTable), b.Scheme.Name+" keeps no times in its records; clear them with --interval"))
 }
 
+// The flags that decide whether records time out, and whether their export is limited.
+var (
+	timeoutFlags = []string{"scheme", "traffic", "idle-timeout", "active-timeout"}
+	exportFlags  = append([]string{"export-rate"}, timeoutFlags...)
+)
+
+func limitsExport(b *builder) string {
+	return unless(b.Export.Rate > 0 && b.IdleTimeout+b.ActiveTimeout > 0, "the controller works on expired records, so it needs --export-rate and --idle-timeout")
+}
+
+// exportFlag restricts a flag to designs that sample their expired records.
 func exportFlag(f Flag) Flag {
 	return f.only(func(b *builder) string {
-		return unless(b.Export.Rate > 0 && b.IdleTimeout+b.ActiveTimeout > 0, "the controller works on expired records, so it needs --export-rate and --idle-timeout")
-	}, "scheme", "traffic", "export-rate", "idle-timeout", "active-timeout")
+		return cmp.Or(limitsExport(b), unless(b.Export.HoldRate() == 0, "--export-control hold samples nothing"))
+	}, append([]string{"export-control"}, exportFlags...)...)
 }
 
 // toggle makes a flag whose second word sets a field.

@@ -44,8 +44,8 @@ var trafficFlags = group(TrafficGroup,
 	}.only(hasSizeFile, "sizes"),
 	choice(Flag{Name: "decimal", Help: "the decimal mark of text files that are read"},
 		func(b *builder) *texttable.Decimal { return &b.SizeFile.Decimal }, "auto", "point", "comma"),
-	Flag{Name: "sizes", Kind: File, Default: defaultSizes, Help: "pareto:A, uniform:W, tg:W:R, shares (0.2,0.3,0.5) or a file",
-		Choices: []string{defaultSizes, "uniform:50", "tg:50:1000"}, set: setSizes,
+	Flag{Name: "sizes", Kind: File, Default: defaultSizes, Help: "campus (as measured), pareto:A, uniform:W, tg:W:R, shares (0.2,0.3,0.5) or a file",
+		Choices: []string{defaultSizes, "campus", "uniform:50", "tg:50:1000"}, set: setSizes,
 	}.only(synthetic, "traffic"),
 	Flag{Name: "packets", Kind: Count, Default: "one pass; 2e7 of worst", Help: "packets to run",
 		set: count(1, workloads.MaxPackets, func(b *builder) *int64 { return &b.Traffic.Packets })},
@@ -148,7 +148,9 @@ var (
 // part no list.
 func IsShareList(text string) bool { return text != "-" && shareList.MatchString(text) }
 
-func isSizeSpec(text string) bool { return IsShareList(text) || sizeModel.MatchString(text) }
+func isSizeSpec(text string) bool {
+	return IsShareList(text) || sizeModel.MatchString(text) || strings.EqualFold(text, "campus")
+}
 
 func setSizes(b *builder, text string) (err error) {
 	if isSizeSpec(text) {

@@ -95,6 +95,9 @@ func adaptations(o *record.Outcome) Block {
 
 func export(o *record.Outcome) Block {
 	b, x := Block{Label: "Export"}, o.Verdict.Run.Export
+	if rate := o.Export.HoldRate(); rate > 0 {
+		b.addf("at most %s records a second; %s were waiting in the table at the end", Num(rate), Num(o.Verdict.Run.Table.Waiting))
+	}
 	if x == nil {
 		return b
 	}
@@ -162,7 +165,7 @@ func offBy(estimate, truth optimizer.Mean, e optimizer.ErrorMean) string {
 }
 
 func estimates(b *Block, o *record.Outcome, theta string) {
-	a, t, exports := o.Verdict.Run.Accuracy, o.Verdict.Trials, o.Export.Rate > 0
+	a, t, exports := o.Verdict.Run.Accuracy, o.Verdict.Trials, o.Verdict.Run.Export != nil
 	if t.L2Error.Count == 0 {
 		b.addf("no size distribution: %s", a.Gaps.Sizes)
 	} else {

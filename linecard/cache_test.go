@@ -1,0 +1,85 @@
+package linecard_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/testkit"
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/memory"
+	"github.com/lcsim/lcsim/schemes"
+	"github.com/lcsim/lcsim/workloads"
+)
+
+func exported(t *testing.T, d linecard.Design) (records []linecard.Exported) {
+	_, err := linecard.Run(t.Context(), d, linecard.Options{Records: func(r linecard.Exported) error {
+		records = append(records, r)
+		return nil
+	}})
+	require.NoError(t, err)
+	return records
+}
+
+func churning(scheme string, p schemes.Params, sizes string, flowRate hwmodel.Frequency) linecard.Design {
+	d := design(scheme, p)
+	d.Card.SRAM = memory.Flat(ns)
+	d.Traffic = workloads.Traffic{Pattern: workloads.Churn, Sizes: testkit.Must(workloads.ParseSizes(sizes, 0)), FlowRate: flowRate, FlowDuration: hwmodel.Second}
+	return d
+}
+
+// Each flow's second packet comes a quarter of the scan's period after its timeout.
+func TestAPacketThatComesBeforeTheScanKeepsItsRecord(t *testing.T) {
+	const flows = 2000
+	var packets []packet
+	for _, at := range []time.Duration{0, 6 * time.Second} {
+		for flow := range uint32(flows) {
+			packets = append(packets, packet{Flow: flow, At: at})
+		}
+	}
+	d := captured("ps", schemes.Params{PP: 1}, append(packets, packet{Flow: flows, At: time.Minute})...)
+	d.IdleTimeout, d.Ageing = 5*hwmodel.Second, 4*hwmodel.Second
+	kept, latest := 0, hwmodel.Time(0)
+	for _, r := range exported(t, d) {
+		require.GreaterOrEqual(t, r.End, latest, "records end in order")
+		latest = r.End
+		if r.Counted == 2 {
+			kept++
+			require.InDelta(t, 6+5+2, r.End.Seconds(), 2)
+		}
+	}
+	assert.InDelta(t, 0.75*flows, kept, 80) // four standard deviations
+}
+
+// With 1,000 flows a second, of which 200 leave from 1.55 s on, 4,000 places are full after 4.6 s.
+func TestRecordsThatWaitForExportFillTheTable(t *testing.T) {
+	d := churning("ps", schemes.Params{PP: 1}, "1", 1000)
+	d.Card.Tmax, d.IdleTimeout, d.Export = 4000, 3*hwmodel.Second/2, linecard.Export{Rate: 200, Controller: linecard.Hold}
+	until := func(seconds float64) schemes.Status {
+		warmUp, _ := d.Pipeline().Span()
+		d.Traffic.Duration = hwmodel.Time(seconds*float64(hwmodel.Second)) - warmUp
+		return run(t, d).Table
+	}
+	assert.Zero(t, until(4.3).Refused)
+	assert.InEpsilon(t, 800*(20-4.6), until(20).Refused, 0.04)
+
+	d.Export.Rate = 1100
+	assert.Less(t, until(20).Peak, 1800)
+}
+
+func TestAFullLinkSplitsNoFlowAtAnyRate(t *testing.T) {
+	for _, pf := range []hwmodel.Probability{0.02, 1} {
+		d := churning("fs", schemes.Params{PF: pf}, "pareto:1.1", 0)
+		d.Card.Link = testkit.Must(hwmodel.ParseLink("16Mbps"))
+		d.Traffic.Duration = 4 * hwmodel.Second
+		records, flows := exported(t, d), map[workloads.Key]bool{}
+		for _, r := range records {
+			flows[r.Key] = true
+		}
+		assert.Greater(t, len(flows), 500)
+		assert.Equal(t, len(flows), len(records), "pf %g", pf)
+	}
+}

@@ -1,0 +1,97 @@
+package schemes
+
+import (
+	"math"
+
+	"github.com/lcsim/lcsim/hwmodel"
+)
+
+// ages orders a table's records by a time of each. It is a ring of links through slot 0.
+type ages struct {
+	links []ageLink
+	next  slot // the oldest record that is not yet known to be overdue
+}
+
+type ageLink struct {
+	older, newer slot
+	listed       bool
+	seen         hwmodel.Time
+}
+
+func newAges(slots int) *ages { return &ages{links: make([]ageLink, 1, slots)} }
+
+// due returns when a record passes a timeout, which may be never.
+func (a *ages) due(s slot, timeout hwmodel.Time) hwmodel.Time {
+	if timeout == 0 {
+		return math.MaxInt64
+	}
+	return a.links[s].seen + timeout
+}
+
+// nextDue is due for the next record, if there is one.
+func (a *ages) nextDue(timeout hwmodel.Time) hwmodel.Time {
+	if timeout == 0 || a.next == absent {
+		return math.MaxInt64
+	}
+	return a.due(a.next, timeout)
+}
+
+func (a *ages) touch(s slot, now hwmodel.Time) {
+	a.remove(s)
+	newest := a.links[0].older
+	a.links[s] = ageLink{older: newest, listed: true, seen: now}
+	a.links[newest].newer, a.links[0].older = s, s
+	if a.next == absent {
+		a.next = s
+	}
+}
+
+func (a *ages) remove(s slot) {
+	l := at(&a.links, s)
+	if !l.listed {
+		return
+	}
+	if a.next == s {
+		a.next = l.newer
+	}
+	a.links[l.older].newer, a.links[l.newer].older = l.newer, l.older
+	l.listed = false
+}
+
+// sectors is how many steps the ageing scan takes to go round the table. With so many, the
+// records that end together are too few to matter beside the table's own wobble.
+const sectors = 4096
+
+// An ageingScan goes round the table at an even pace. It is followed only while it has
+// overdue records ahead of it, and looks only at those.
+type ageingScan struct {
+	period  hwmodel.Time
+	noted   [][]slot // by sector
+	overdue int      // in all sectors
+	sector  int      // the next, which it reaches at the time at
+	at      hwmodel.Time
+}
+
+func (a *ageingScan) pace() hwmodel.Time { return max(a.period/sectors, 1) }
+
+// note has the scan look at a record, which is overdue from the given time on.
+func (a *ageingScan) note(s slot, sector int, due hwmodel.Time) {
+	if a.noted == nil {
+		a.noted = make([][]slot, sectors)
+	}
+	if a.overdue == 0 {
+		steps := (due + a.pace() - 1) / a.pace()
+		a.sector, a.at = int(steps%sectors), steps*a.pace()
+	}
+	a.noted[sector] = append(a.noted[sector], s)
+	a.overdue++
+}
+
+// step moves on, and returns what was noted in the sector that it leaves.
+func (a *ageingScan) step() []slot {
+	noted := a.noted[a.sector]
+	a.noted[a.sector] = noted[:0]
+	a.overdue -= len(noted)
+	a.sector, a.at = (a.sector+1)%sectors, a.at+a.pace()
+	return noted
+}
