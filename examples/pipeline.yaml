@@ -1,5 +1,6 @@
 # One pipeline of a switch chip: forwarding and NetFlow share an HBM3 stack, and a
-# Count-Min sketch finds large flows in SRAM on the chip.
+# Count-Min sketch finds large flows in SRAM on the chip. It holds on its traffic.
+# The report adds that a lab's hot flows would defeat the sketch, and what mends that.
 version: 1
 link: 9x400ge        # nine ports, and no flow faster than one
 packet-rate: 1.2G    # the chip takes no more, however small the packets

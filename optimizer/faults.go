@@ -92,7 +92,7 @@ func (r *report) grade(plan *Plan, checks []judge.Check) (reasons Faults) {
 
 func (r *report) limitOf(c judge.Check) Constraint {
 	switch r.judge.Cause(c) {
-	case judge.Bytes, judge.Records, judge.Refusals:
+	case judge.Bytes, judge.Records, judge.Refusals, judge.Export:
 		return ByTable
 	case judge.PolicerLoad, judge.Policer:
 		return ByPolicer

@@ -105,7 +105,7 @@ func (z *sizer) shortageOf(g *group) string {
 	if g.first.Strict {
 		aimed = j.On(j.AtLineRate())
 	}
-	for c := range judge.All(j.Budget(), j.Roomy(), aimed.Adapting(), j.Safe(g.first.Strict)) {
+	for c := range judge.All(j.Budget(), j.On(j.WithoutFINs()).Roomy(), aimed.Adapting(), j.Safe(g.first.Strict)) {
 		if c.Outcome() != judge.Holds && c.Kind != judge.Stalls { // a stall's own check is of a flood beyond the plan
 			return shortages[c.Kind]
 		}
@@ -128,6 +128,7 @@ var shortages = map[judge.Kind]string{
 	judge.Load: "too slow on average", judge.Bytes: "too small for the state", judge.Loss: "loses too much in the worst case",
 	judge.Records: "refuses too many flows", judge.Refusals: "refuses too many flows",
 	judge.PolicerLoad: "too many samples for the policer", judge.Policer: "too many samples for the policer",
+	judge.Export:  "too many records to export",
 	judge.Periods: "too slow to scan the table", judge.Headroom: "too slow to scan the table",
 }
 

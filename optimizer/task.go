@@ -103,10 +103,16 @@ func (t *task) fitMemory() error {
 	if t.MemoryBytes == 0 {
 		return nil
 	}
+	if t.Scheme.Keeps(schemes.External) {
+		t.Card.LookupBytes = t.MemoryBytes
+		return t.Design.Validate()
+	}
+	recordBytes := t.Scheme.RecordSize(t.Pipeline().Tasks[0].Config) // a Card does not know of timestamps
 	counters := func(records int) int { return min(records*max(t.Scheme.CountersPerRecord, 1), linecard.MaxRecords) }
 	tooMany := func(n int) bool {
 		card := t.Card
 		card.Tmax, card.Counters, card.State = n, counters(n), linecard.Auto
+		card.RecordBytes = recordBytes
 		var sum hwmodel.Bytes
 		for _, size := range card.StateBytes(t.Scheme, t.fixed) {
 			sum += size

@@ -27,7 +27,8 @@ const (
 type Stress struct {
 	Name string
 	// Measure says what Value and Limit are: "loss", the share of the selected
-	// packets; "headroom", the share of the table that an adaptation needs; or
+	// packets; "refused", that of the flows due a record;
+	// "headroom", the share of the table that an adaptation needs; or
 	// "time", the share of its period that read-out or ageing needs.
 	Measure      string
 	Value, Limit float64

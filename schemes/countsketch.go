@@ -21,12 +21,19 @@ func countSketch() *Scheme {
 		Params:   []Param{Rows},
 		Defaults: Params{Rows: 5},
 		Relief:   "nitro",
-		Declare:  Config.IndependentRows,
+		Declare:  func(c Config) Declaration { return signed(c.IndependentRows()) },
 		New: func(env Env) Executor {
 			env.PP = 1
 			return startSignedRows(env)
 		},
 	}
+}
+
+func signed(d Declaration) Declaration {
+	for i := range d.Structures {
+		d.Structures[i].Signed = true
+	}
+	return d
 }
 
 // nitroSketch is Liu et al.'s NitroSketch at a fixed rate: Count Sketch in which
@@ -48,7 +55,7 @@ func allRows(rows int) rowSet { return 1<<rows - 1 }
 func (set rowSet) job(rows int) int { return int(allRows(rows) - set) }
 
 func declareSampledRows(c Config) Declaration {
-	d, rate := Declaration{Structures: c.CounterRows()}, float64(c.PP)
+	d, rate := signed(Declaration{Structures: c.CounterRows()}), float64(c.PP)
 	packets := Stress{Name: "packets", Rate: PP}
 	for set := allRows(c.Rows); set > 0; set-- {
 		var reads, writes Stage

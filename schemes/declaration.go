@@ -39,6 +39,8 @@ type Structure struct {
 	Bits    int // of an entry
 	// Fast asks for SRAM, on a card that has both kinds of memory.
 	Fast bool
+	// Signed counters count up for some flows and down for others.
+	Signed bool
 }
 
 // Kind says how a structure's entries are found.

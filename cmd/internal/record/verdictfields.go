@@ -1,6 +1,8 @@
 package record
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/lcsim/lcsim/hwmodel"
@@ -23,7 +25,7 @@ var verdictFields = []Field{
 		}
 		return Number(most)
 	}),
-	fromPlan("assumes", "what the answer rests on that a real card might not grant", func(_ out, p *optimizer.Plan) Cell { return Text(strings.Join(p.Assumes, "; ")) }),
+	fromPlan("assumes", "what the answer rests on that a real card might not grant", func(o out, _ *optimizer.Plan) Cell { return Text(strings.Join(o.Assumes(), "; ")) }),
 	fromPlan("background_load", "the part of worst_case_load that read-out and ageing take", func(_ out, p *optimizer.Plan) Cell { return Number(Busiest(p).Background) }),
 	fixed(input("strict", "", func(o out, _ *linecard.Design) Cell { return Bool(o.Strict) })),
 }
@@ -48,4 +50,14 @@ func burst(part memory.Part, width hwmodel.Bytes) Cell {
 		width = memory.Unit{Part: part, Width: width}.BurstBytes()
 	}
 	return Number(width).NonZero()
+}
+
+// Assumes is the plan's list, with what follows from the clock, of which the plan does not know.
+func (o *Outcome) Assumes() []string {
+	link := o.Card.Link
+	link.Load = 1
+	if link.Cycles(o.Clock) >= 1 {
+		return o.Plan.Assumes
+	}
+	return append(slices.Clone(o.Plan.Assumes), fmt.Sprintf("more than one packet in each cycle of the %s clock", o.Clock))
 }

@@ -72,7 +72,7 @@ func Blocks(o *record.Outcome) []Block {
 	if o.Verdict != nil && measures(o) {
 		blocks = append(blocks, queries(o))
 	}
-	blocks = append(blocks, Block{"Assumes", []string{strings.Join(o.Plan.Assumes, "; ")}})
+	blocks = append(blocks, Block{"Assumes", []string{strings.Join(o.Assumes(), "; ")}})
 	return slices.DeleteFunc(blocks, func(b Block) bool { return len(b.Lines) == 0 })
 }
 

@@ -61,6 +61,7 @@ func (c Chooser) lowerToLimits(task int, points []Point) {
 	if most := table.LimitRate(point.Params); most <= point.Rate(rate) && most < 1 {
 		point.set(rate, max(most, schemes.MinRate), byTable)
 	}
+	point.lower(rate, table.HighestRate(point.Params, 1, table.ExportLoad), byTable)
 }
 
 // lowerToOwnLimits lowers them further, until the policer and the table leave room for chance.
@@ -71,7 +72,7 @@ func (c Chooser) lowerToOwnLimits(task int, points []Point) {
 }
 
 func (c Chooser) lowerToSafeTable(task int, point *Point) {
-	table, t := room.Planned(c.Card, task), c.Tasks[task]
+	table, t := room.Planned(c.WithoutFINs(), task), c.Tasks[task]
 	if table.Fills() && point.Free(t.Scheme.FilledBy) {
 		point.lower(t.Scheme.FilledBy, table.HighestRate(point.Params, t.MaxLoss, table.Refusal), byTable)
 	}

@@ -21,6 +21,7 @@ const (
 	Bytes                   // what it must hold
 	PolicerLoad             // the samples, over what the policer passes
 	Records                 // the mean number of flows due a record
+	Export                  // the records that end, over those that may leave a table in which they wait
 	Loss                    // the share of the selected packets that are lost
 	Policer                 // the share that the policer drops
 	Refusals                // the share of the flows due a record that get none

@@ -66,6 +66,7 @@ func (j Judge) Budget() Checks {
 		add(PolicerLoad, loss.Exactly(room.PolicerLoad(t, room.GivenRate(j.Card))), 1)
 		if table := room.Given(j.Card, n); table.Refuses() && table.RecordsStay() {
 			add(Records, loss.Exactly(room.Planned(j.Card, n).Mean(t.Params)), float64(t.Records))
+			add(Export, loss.Exactly(table.ExportLoad(t.Params)), 1)
 		}
 	})
 }
@@ -151,8 +152,23 @@ func (j Judge) Adapting() Checks {
 	})
 }
 
-// Lab checks every stress, at line rate.
+// noFINs checks that each table with a timeout has room for the given flows if none ends in a FIN.
+func (j Judge) noFINs() Checks {
+	return j.forEach(Lab, func(n int, t offer.Task, add adder) {
+		if t.Timeout() == 0 {
+			return
+		}
+		refused := Check{Estimate: j.On(j.WithoutFINs()).refusals(n), Limit: t.MaxLoss}
+		refused.High = min(refused.High, 1)
+		if t.EndsOnFIN() || refused.Outcome() != Unproven { // or else it is the given traffic, which a run may settle
+			add(Refusals, refused.Estimate, t.MaxLoss).Name = "no FINs"
+		}
+	})
+}
+
+// Lab checks every stress, and those of the memories at line rate.
 func (j Judge) Lab() Checks {
+	noFINs := j.noFINs()
 	j = j.On(j.AtLineRate())
 	return later(func() (checks []Check) {
 		for _, stress := range j.All() {
@@ -161,7 +177,7 @@ func (j Judge) Lab() Checks {
 			}
 			checks = append(checks, j.lossChecks(Lab, stress.Name, j.Worst(stress))...)
 		}
-		for c := range All(j.Adapting(), j.Policed(Lab), j.InTimeFor(Lab)) {
+		for c := range All(j.Adapting(), noFINs, j.Policed(Lab), j.InTimeFor(Lab)) {
 			checks = append(checks, c)
 		}
 		return checks

@@ -28,9 +28,9 @@ func (j Judge) Given(byRuns bool) Checks {
 		if n == 0 {
 			losses = j.givenLosses()
 		}
-		lost, refused := losses[n], j.refusals(n)
+		lost, refused, exported := losses[n], j.refusals(n), j.exportLoad(n)
 		if byRuns {
-			lost.Low, refused.Low = 0, 0
+			lost.Low, refused.Low, exported.Low = 0, 0, 0
 		}
 		for k := range j.Memories {
 			if t.Layout.Uses(k) {
@@ -39,6 +39,7 @@ func (j Judge) Given(byRuns bool) Checks {
 			}
 		}
 		shown := add(Loss, lost, t.MaxLoss).Outcome() != Unproven
+		add(Export, exported, 1)
 		add(Refusals, refused, t.MaxLoss)
 		if len(t.Layout.Routines()) > 0 {
 			add(Periods, loss.AtMost(j.On(j.AsGiven()).Background().PeriodShare(n, j.givenHotFlows())), 1)
@@ -136,11 +137,22 @@ func (j Judge) givenLosses() Losses {
 	return losses
 }
 
+// exportLoad estimates the records that end on the given traffic, over those that may leave.
+func (j Judge) exportLoad(task int) loss.Estimate {
+	table := room.Given(j.Card, task)
+	if table.HoldsExport() && !table.Fills() {
+		return unknown
+	}
+	return loss.Exactly(table.ExportLoad(j.Tasks[task].Params))
+}
+
 // refusals estimates the share of the given traffic's flows that a task's table refuses.
 func (j Judge) refusals(task int) loss.Estimate {
 	t, table, given := j.Tasks[task], room.Given(j.Card, task), j.On(j.AsGiven())
 	fewFlows := !j.Traffic.Churns() && float64(table.Flows.Flows) <= table.Capacity()
 	switch {
+	case t.Export.HoldRate() > 0 && !j.Traffic.Churns(): // one flow may have many records waiting
+		return unknown
 	case !t.HasTable() || t.Evict || j.Traffic.Steady() || fewFlows:
 		return loss.Exactly(0)
 	case t.Stalls(), t.Layout.Adapts && !table.MayAdapt():
@@ -152,7 +164,7 @@ func (j Judge) refusals(task int) loss.Estimate {
 	}
 	refusal := table.Refusal(t.Params)
 	switch {
-	case j.Traffic.Trace != nil, j.Traffic.Churns() && table.Mean(t.Params) <= float64(table.Size):
+	case j.Traffic.Trace != nil, j.Traffic.Churns() && table.Mean(t.Params) <= float64(table.Size) && table.ExportLoad(t.Params) <= 1:
 		return loss.AtMost(refusal)
 	case table.RecordsStay():
 		return loss.Exactly(refusal)

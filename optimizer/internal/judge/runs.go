@@ -21,6 +21,7 @@ type Tally struct {
 	Runs                                                      int
 	Packets, Selected, Lost, Overflows, LostAdapting, Policed int64
 	Admitted, Refused, Intervals, Rounds, Overruns            int64
+	RecordRates                                               hwmodel.Frequency // summed over the runs
 	TablePeak                                                 int
 	LogBytes                                                  hwmodel.Bytes
 }
@@ -40,6 +41,7 @@ func (t *Tally) Add(r *linecard.Result) {
 	t.LostAdapting += r.AdaptationLost
 	t.Admitted += r.Table.Admitted
 	t.Refused += r.Table.Refused
+	t.RecordRates += r.RecordRate
 	t.Intervals += r.Intervals
 	t.Rounds += r.Rounds
 	t.Overruns += r.Overruns
@@ -63,6 +65,8 @@ func (j Judge) Observed(checks []Check, runs []*Tally) []Check {
 			}
 		case Refusals:
 			c.Estimate = j.refused(*c, seen)
+		case Export:
+			c.Estimate = j.exported(*c, seen)
 		case Periods:
 			c.Estimate = j.overrun(*c, seen)
 		case Bytes:
@@ -128,12 +132,27 @@ func (j Judge) refusalBurst(task int) float64 { return 1 + j.tableDeviation(task
 
 func (j Judge) refused(c Check, seen *Tally) loss.Estimate {
 	e := c.counted(seen.Refused, seen.Refused+seen.Admitted, j.refusalBurst(c.Task))
+	if table := room.Given(j.Card, c.Task); table.HoldsExport() && table.Fills() && e.Low == 0 {
+		return c.Estimate // the run may be too short for the backlog
+	}
 	// A table whose peak lay so many deviations below its size overflows with no more than a normal tail's chance.
 	deviations := float64(j.Tasks[c.Task].Records-seen.TablePeak) / j.tableDeviation(c.Task)
 	if e.Method == loss.Counted && e.Low == 0 {
 		e.High = min(e.High, math.Exp(-deviations*deviations/2))
 	}
 	return e
+}
+
+// exported takes in how fast records were opened, where no calculation tells. A run is mostly too
+// short for a backlog to fill the table, so that it refused no flow shows nothing.
+func (j Judge) exported(c Check, seen *Tally) loss.Estimate {
+	const deviations = 4
+	if c.Outcome() != Unproven {
+		return c.Estimate
+	}
+	load := float64(seen.RecordRates/j.Tasks[c.Task].Export.Rate) / float64(seen.Runs)
+	margin := deviations * load / math.Sqrt(float64(max(seen.Admitted, 1)))
+	return loss.Estimate{Value: load, Low: max(load-margin, 0), High: load + margin, Method: loss.Counted}
 }
 
 // overrun takes in whether the routines ended in time, once each has had a whole round.
@@ -209,10 +228,12 @@ func (j Judge) FurtherRuns(checks []Check, seen *Tally) (runs float64) {
 	return runs
 }
 
-// Cause is what makes a check fail. That is its kind, unless its runs tell of another.
+// Cause is what makes a check fail. That is its kind, unless another lies behind it.
 func (j Judge) Cause(c Check) Kind {
 	seen := c.Runs
 	switch {
+	case c.Kind == Refusals && j.exportLoad(c.Task).Low > 1:
+		return Export
 	case seen == nil:
 	case c.Kind == Refusals && j.Tasks[c.Task].Layout.Adapts:
 		return Headroom

@@ -200,10 +200,12 @@ func (b *bench) address(slot int64, stream int, j *job, l *law) (flow uint64) {
 		salt := mixer.Mix(uint64(stream+1)<<32 | e.name)
 		switch {
 		case j.Hot:
-			flow = uint64(slot) % uint64(len(e.hot))
+			round, port := b.portOf(slot)
+			flow = uint64(round*int64(math.Ceil(b.Ports))+port) % uint64(len(e.hot))
 			addresses = append(addresses, e.hot[flow])
 		case j.inTrain:
-			flow = mixer.Mix(uint64(slot+b.phase)/uint64(b.Train) + uint64(b.origin))
+			round, port := b.portOf(slot + b.phase)
+			flow = mixer.Mix(uint64(round)/uint64(b.Train)+uint64(b.origin)) + uint64(port)
 			random := mixer.Mix(flow + salt)
 			addresses = append(addresses, b.banks.address(int(mixer.Mix(random)%uint64(b.groups)), random, salt, entries))
 		default:
@@ -217,6 +219,15 @@ func (b *bench) address(slot int64, stream int, j *job, l *law) (flow uint64) {
 		b.accesses[i].Address = addresses[j.entryOf[i]]
 	}
 	return flow
+}
+
+// portOf returns the round of the ports that a slot lies in, and the port whose turn it is.
+func (b *bench) portOf(slot int64) (round, port int64) {
+	if b.Ports <= 1 {
+		return slot, 0
+	}
+	round = int64(math.Floor(float64(slot) / b.Ports))
+	return round, slot - int64(math.Ceil(float64(round)*b.Ports))
 }
 
 // fill notes that a stream's job has taken the last place. The streams after it lose this slot, and

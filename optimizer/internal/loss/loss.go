@@ -130,5 +130,5 @@ func forAll(o offer.Offer, full Estimate) (losses []Estimate) {
 
 // spell writes out a whole offer, as a key.
 func spell(o offer.Offer) string {
-	return fmt.Sprint(offer.Describe(o.Unit), o.Unit.FIFO, o.Link.SlotNanoseconds(), o.Streams, o.Runs, o.HotFlows, o.Train, o.Unlikely, o.Piece)
+	return fmt.Sprint(offer.Describe(o.Unit), o.Unit.FIFO, o.Link.SlotNanoseconds(), o.Streams, o.Runs, o.HotFlows, o.Train, o.Ports, o.Unlikely, o.Piece)
 }

@@ -133,6 +133,15 @@ func (c Card) WithTasks(change func(*linecard.Task)) (*Card, error) {
 	return &c, c.lay()
 }
 
+// WithoutFINs returns the card as it is when no flow ends in a FIN or RST.
+func (c Card) WithoutFINs() *Card {
+	c.Tasks = slices.Clone(c.Tasks)
+	for n := range c.Tasks {
+		c.Tasks[n].IgnoreFIN = true
+	}
+	return &c
+}
+
 // Alone returns the card with one task, as if it had the memories to itself.
 func (c Card) Alone(task int) *Card {
 	c.Tasks = []Task{c.Tasks[task]}

@@ -20,6 +20,8 @@ type Offer struct {
 	Runs            queue.Runs
 	Quick           bool
 	HotFlows, Train int
+	// Ports take turns to bring those, each with flows of its own; see hwmodel.Link.BusyPorts.
+	Ports float64
 	// Unlikely is the chance at which a placement of hot flows in banks is too rare to plan for.
 	Unlikely float64
 
@@ -79,7 +81,7 @@ func Chance(jobs []Job) (sum float64) {
 // Offer returns what a pattern asks of memory k. It leaves out what makes no difference to
 // that memory, so that equal questions are equal offers.
 func (c *Card) Offer(k int, pat Pattern) Offer {
-	o := Offer{Unit: c.Memories[k], Link: c.Link, Unlikely: c.MaxLoss()}
+	o := Offer{Unit: c.Memories[k], Link: c.Link, Ports: 1, Unlikely: c.MaxLoss()}
 	if pat.Turns {
 		o.Runs, o.Quick = pat.Runs, pat.Quick
 	}
@@ -93,10 +95,19 @@ func (c *Card) Offer(k int, pat Pattern) Offer {
 		}
 		o.Streams = append(o.Streams, s)
 		if !c.Tasks[n].Scattered() {
-			o.HotFlows, o.Train = pat.HotFlows, pat.Train
+			o.HotFlows, o.Train = c.onEveryPort(pat.HotFlows), pat.Train
 		}
 	}
+	if o.HotFlows+o.Train > 0 {
+		o.Ports = c.Link.BusyPorts(0)
+	}
 	return o
+}
+
+// onEveryPort rounds a number of flows up, so that each of the ports that fill the link has as many.
+func (c *Card) onEveryPort(flows int) int {
+	ports := int(math.Ceil(c.Link.BusyPorts(0)))
+	return (flows + ports - 1) / ports * ports
 }
 
 func (c *Card) stream(task, k int, pat Pattern) Stream {
@@ -132,7 +143,7 @@ func (c *Card) jobs(task, k int, pat Pattern) (jobs []Job, reach float64) {
 	if t.Scattered() {
 		pat.HotFlows, pat.Heavy = 0, 0
 	}
-	cached := !pat.Uncached && pat.HotFlows > 0 && pat.HotFlows <= t.Cache()
+	cached := !pat.Uncached && pat.HotFlows > 0 && c.onEveryPort(pat.HotFlows) <= t.Cache()
 	var selected float64
 	for _, each := range c.choices(task, pat) {
 		ask := func(chance float64, legs []datapath.Leg) {

@@ -22,8 +22,8 @@ type Pattern struct {
 	// Quick allows a deep FIFO to be credited with less; see queue.Alternation.
 	Quick bool
 
-	HotFlows int // so many flows in turn; 0 for all that the card has room for
-	Train    int // packets of a flow in a row
+	HotFlows int // so many flows in turn, and at least one on each port; 0 for all that the card has room for
+	Train    int // packets of a flow in a row on its port
 	// Heavy is the share of the packets that one flow sends beside all those. It is selected
 	// if any is, and sits at the end of the deepest chain.
 	Heavy float64

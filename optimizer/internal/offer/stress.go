@@ -69,17 +69,17 @@ func (c *Card) Planned() []Stress {
 func (c *Card) All() []Stress {
 	var few []Pattern
 	for _, m := range c.Memories {
-		few = append(few, Pattern{HotFlows: m.Coalesce + 1})
+		few = append(few, Pattern{HotFlows: c.onEveryPort(m.Coalesce + 1)})
 		if m.Coalesce > 0 { // where packets are sampled, a few more flows miss the cache more often
-			few = append(few, Pattern{HotFlows: 3 * (m.Coalesce + 1)})
+			few = append(few, Pattern{HotFlows: c.onEveryPort(3 * (m.Coalesce + 1))})
 		}
 	}
 	slices.SortFunc(few, func(a, b Pattern) int { return a.HotFlows - b.HotFlows })
 	hot := inEveryOrder(HotFlows, slices.Compact(few)...)
 	trains := inEveryOrder(Trains, Pattern{Train: TrainLength})
 	trains.Harder = &hot // a train is no worse than a flow that never ends
-	if !c.Any(func(t Task) bool { return t.Cache() == 0 && !t.Scattered() }) {
-		trains = inEveryOrder(Trains, Pattern{}) // a cache makes a train two jobs at most
+	if !c.Any(func(t Task) bool { return t.Cache() < c.onEveryPort(1) && !t.Scattered() }) {
+		trains = inEveryOrder(Trains, Pattern{}) // a cache for every port makes a train two jobs at most
 	}
 	all := append(c.ManyFlows(), hot, trains)
 	if c.Any(Task.Chained) {

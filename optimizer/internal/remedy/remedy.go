@@ -12,6 +12,7 @@ import (
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/datapath"
+	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/optimizer/internal/background"
 	"github.com/lcsim/lcsim/optimizer/internal/choose"
 	"github.com/lcsim/lcsim/optimizer/internal/judge"
@@ -52,13 +53,15 @@ func (m Mender) For(c judge.Check) string {
 		return m.forPolicer(c.Scope)
 	case judge.Records, judge.Refusals:
 		return m.forTable(c)
+	case judge.Export:
+		return m.forExport(c)
 	case judge.Headroom:
 		return m.forHeadroom(c.Scope)
 	case judge.Stalls:
 		return m.forStalls(c)
 	case judge.Periods:
 		inTime := func(j judge.Judge) judge.Checks { return j.InTimeFor(c.Scope) }
-		return needs(m.lowerRates(inTime), []string{"a longer interval or timeout", "a faster memory"})
+		return needs(m.lowerRates(inTime), []string{"a longer interval or ageing period", "a faster memory"})
 	}
 	if c.Scope == judge.Lab || m.asPlanned(m.Judge).Hold() { // then only a run has shown the loss
 		return needs(m.hardware(judge.Judge.UnderEveryStress), m.lowerRates(judge.Judge.UnderEveryStress))
@@ -169,16 +172,16 @@ func (m Mender) forPolicer(scope judge.Scope) string {
 }
 
 func (m Mender) forTable(c judge.Check) string {
-	t, table := m.Tasks[m.Task], room.Planned(m.Card, m.Task)
+	t, table := m.Tasks[m.Task], room.Planned(m.WithoutFINs(), m.Task)
 	if c.Scope == judge.Given {
-		table = room.Given(m.Card, m.Task)
+		table = room.Given(m.WithoutFINs(), m.Task)
 	}
 	if c.Runs != nil && !(table.Fills() && table.Refusal(t.Params) > t.MaxLoss) { // only the runs tell
 		return fmt.Sprintf("needs a table of about %d records", int64(t.Records)+c.Runs.Refused/max(c.Runs.Intervals, 1))
 	}
 	const plenty, forFew = 40, 100 // times the mean, and records more, hold any spread
 	safe := min(table.HighestRate(t.Params, t.MaxLoss, table.Refusal), table.LimitRate(t.Params))
-	records := search.LeastWhole(1, int(plenty*table.Mean(t.Params))+forFew, func(n int) bool {
+	records := search.LeastWhole(1, int(min(plenty*table.Mean(t.Params)+table.Backlog(t.Params), math.MaxInt32))+forFew, func(n int) bool {
 		table.Size = n
 		return table.Refusal(t.Params) <= t.MaxLoss && table.Mean(t.Params) <= float64(n)
 	})
@@ -187,6 +190,22 @@ func (m Mender) forTable(c judge.Check) string {
 		options = append(options, fmt.Sprintf("%s ≤ %g", rate, search.Printed(safe)))
 	}
 	return needs(options)
+}
+
+// forExport offers the export that leaves a backlog no larger than the table has room for, or twice
+// the records' rate if it has none.
+func (m Mender) forExport(c judge.Check) string {
+	t, table := m.Tasks[m.Task], room.Planned(m.WithoutFINs(), m.Task)
+	if !table.Fills() { // only the runs tell
+		return fmt.Sprintf("needs an export-rate above %.0f", c.High*float64(t.Export.Rate))
+	}
+	_, perSecond := table.Churned(t.Params)
+	enough := search.LeastWhole(int(perSecond)+1, int(2*perSecond)+1, func(n int) bool {
+		card, err := m.WithTasks(func(t *linecard.Task) { t.Export.Rate = hwmodel.Frequency(n) })
+		return err == nil && room.Planned(card.WithoutFINs(), m.Task).Refusal(t.Params) <= t.MaxLoss
+	})
+	lower := search.Printed(table.HighestRate(t.Params, t.MaxLoss, table.Refusal))
+	return needs([]string{fmt.Sprintf("export-rate ≥ %d", enough), fmt.Sprintf("%s ≤ %g", t.Scheme.FilledBy, lower)})
 }
 
 func (m Mender) forHeadroom(scope judge.Scope) string {

@@ -101,14 +101,19 @@ func (table Table) Overflow(p schemes.Params) float64 {
 }
 
 // Refusal is the mean share of the flows due a record that find the table full,
-// E[max(X − Tmax, 0)]/E[X]. Under churn it is at most P(X ≥ Tmax).
+// E[max(X − Tmax, 0)]/E[X]. Under churn it is at most P(X ≥ Tmax), less any Backlog.
 func (table Table) Refusal(p schemes.Params) float64 {
 	const sure, negligible = 10, 1e-14 // standard deviations past which the table is always full; the last term that counts
 	size := float64(table.Size)
 	if table.card.Traffic.Churns() {
 		mean := table.Mean(p)
 		spread := table.Dispersion(mean)
-		return min(mathext.GammaIncReg(size/spread, mean/spread), max(0, 1-size/mean)+math.Sqrt(spread/size))
+		overload, free := max(mean/size, table.ExportLoad(p)), size-table.Backlog(p)
+		most := max(0, 1-1/overload) + math.Sqrt(spread/size)
+		if free <= 0 {
+			return min(most, 1)
+		}
+		return min(mathext.GammaIncReg(free/spread, mean/spread), most)
 	}
 	n, chance := float64(table.Flows.Flows), table.chance(p)
 	switch {
@@ -198,7 +203,7 @@ func (table Table) Unreached() string {
 
 // OverflowWithinAPeriod bounds the chance that the table fills whatever the flows, on a link with
 // no gaps. A record needs a packet that opened it in this interval, and one that was selected within
-// the timeout.
+// the timeout and a scan.
 func (table Table) OverflowWithinAPeriod(link hwmodel.Link) float64 {
 	within := func(period hwmodel.Time, chance float64) float64 {
 		if period == 0 {
@@ -206,5 +211,5 @@ func (table Table) OverflowWithinAPeriod(link hwmodel.Link) float64 {
 		}
 		return arith.AtLeast(float64(table.Size)+1, math.Ceil(link.Slots(period)), chance)
 	}
-	return min(within(table.task.Interval, table.task.Opens()), within(table.task.Timeout(), table.task.Busiest()))
+	return min(within(table.task.Interval, table.task.Opens()), within(table.task.Timeout()+table.task.AgeingPeriod(), table.task.Busiest()))
 }

@@ -92,6 +92,10 @@ func (w Task) tableAndPolicer() (lines []string) {
 	if rate := t.Scheme.FilledBy; table.Fills() && t.Scheme.Uses(rate) {
 		lines = append(lines, w.table(table, t.With(rate, table.LimitRate(t.Params))))
 	}
+	if table.Fills() && table.HoldsExport() {
+		_, ending := table.Churned(t.Params)
+		lines = append(lines, fmt.Sprintf("export: %.0f records a second ÷ %.6g that may leave = %.4g, which must be at most 1", ending, float64(t.Export.Rate), table.ExportLoad(t.Params)))
+	}
 	if samples, packets := float64(t.MaxSamples), float64(room.GivenRate(w.Card)); samples > 0 {
 		lines = append(lines, fmt.Sprintf("policer: %.6g samples a second ÷ %.4g packets a second = %.4g, the most that may be selected", samples, packets, samples/packets))
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
+	"github.com/lcsim/lcsim/optimizer/internal/room"
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -54,6 +55,12 @@ func (w Task) Cautions(alpha float64, free bool) (list []string) {
 	if t.Scheme.HasBound() && t.HasTable() && alpha > crowded && !t.KnownPositions {
 		warn("the bound and the size estimate of %s assume a sketch without collisions, but this one has %.3g flows per counter", t.Scheme.Name, alpha)
 	}
+	switch counts := room.CountsOf(w.Card, w.Number); {
+	case counts.Mean > counts.Largest:
+		warn("the %d-bit counters will saturate: in an interval each gets %.3g times its range on average; widen them, or clear them sooner with --interval", t.CounterBits, counts.Mean/counts.Largest)
+	case counts.Saturated >= 1:
+		warn("some of the %d-bit counters will saturate in an interval; widen them, or clear them sooner with --interval", t.CounterBits)
+	}
 	if timeout := t.Timeout(); timeout > 0 && timeout < cmp.Or(w.Traffic.FlowDuration, hwmodel.MaxTime) {
 		warn("expiry splits flows into several records, so estimated sizes and flow counts describe those pieces")
 	}
@@ -71,15 +78,20 @@ func (w Task) Assumptions(shared bool) (list []string) {
 	for _, m := range w.Own {
 		assume(m.Unit.BurstBytes() == 0, "unlimited width in the "+m.Unit.Name)
 		assume(m.Unit.Capacity() == 0, "unlimited size in the "+m.Unit.Name)
+		assume(m.Part.Spec().Kind == memory.KindBanked && m.Unit.Overhead == 0, "no controller or PHY latency in the "+m.Unit.Name)
 	}
 	table := t.HasTable()
 	assume(table && !t.Chained(), "no hash collisions")
 	assume(t.Scheme.RecordBytes > 0 && w.Traffic.Trace == nil && t.KeyBytes < schemes.IPv6Key && t.RecordBytes == 0, "IPv4 keys")
 	assume(len(t.Layout.Routines()) == 0 && !t.Scattered(), "free read-out")
-	assume(w.Any(offer.Task.Scattered), "lookups go to random addresses, and their tables take no room")
+	assume(w.Any(offer.Task.Scattered), "lookups go to random addresses")
+	assume(w.Any(func(t offer.Task) bool { return t.Scattered() && t.LookupBytes == 0 }), "their tables take no room")
+	severalEntries := len(t.Layout.Structures) > 1 || t.Reads > 1 || t.Chained()
+	assume(severalEntries || len(w.Own) > 1, "a job may visit its memories in any order, as it cannot in a feed-forward pipeline")
+	assume(t.Scheme.RecordBytes > 0 && t.Export.Rate == 0, "unlimited export")
 	assume(len(t.Layout.Routines()) > 0, "no room for what waits to be read out")
 	assume(table && w.Traffic.Churns() && len(t.Layout.Routines()) == 0, "a record lasts as long as a flow")
-	assume(t.Timeout() > 0, "records end on time")
+	assume(t.EndsOnFIN(), "FINs end records")
 	assume(t.Evict, "free eviction")
 	assume(table && !t.Layout.Adapts && !t.Evict, "no more flows than given")
 	assume(t.Layout.Find(schemes.Log) >= 0, "step counts as on this traffic")

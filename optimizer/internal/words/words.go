@@ -98,13 +98,15 @@ func (w Task) Stress(c judge.Check) (name, measure string) {
 		return "policer", "loss"
 	case c.Kind == judge.Periods:
 		return w.routineNames(), "time"
+	case c.Kind == judge.Refusals:
+		return c.Name, "refused"
 	}
 	return c.Name, "loss"
 }
 
 // Problem says what a check found broken, and by how much.
 func (w Task) Problem(c judge.Check) string {
-	if c.Runs != nil && c.Kind != judge.Bytes {
+	if c.Runs != nil && c.Kind != judge.Bytes && c.Kind != judge.Export {
 		return w.seen(c)
 	}
 	switch c.Kind {
@@ -122,7 +124,12 @@ func (w Task) Problem(c judge.Check) string {
 			due += " at once"
 		}
 		return fmt.Sprintf("table: %.0f flows are %s, %s times its %.0f", c.Value, due, aboveOne(c.Value/c.Limit), c.Limit)
+	case judge.Export:
+		return w.backlog(c)
 	case judge.Refusals:
+		if c.Scope == judge.Lab {
+			return "table: if no flow ends in a FIN, as in UDP, it refuses " + excessive(c, ofFlows)
+		}
 		return "table: on average it refuses " + excessive(c, ofFlows)
 	case judge.Periods:
 		if math.IsInf(c.Value, 1) {
@@ -153,6 +160,16 @@ func (w Task) overload(c judge.Check) string {
 	return fmt.Sprintf("time: %s%s load the %s to %s times what it sustains", what, w.beside(), w.memory(c.Of), aboveOne(c.Value))
 }
 
+func (w Task) backlog(c judge.Check) string {
+	table, leaving := room.Planned(w.Card, w.Number), float64(w.Tasks[w.Number].Export.Rate)
+	seconds := table.SecondsToFill(c.Value * leaving)
+	lasts := fmt.Sprintf("%.2g s", seconds)
+	if minutes := math.Round(seconds / 60); minutes >= 2 {
+		lasts = fmt.Sprintf("%.0f minutes (%.0f s)", minutes, seconds)
+	}
+	return fmt.Sprintf("export: %.0f records a second end and %.6g may leave, so the table of %d fills in about %s", c.Value*leaving, leaving, table.Size, lasts)
+}
+
 func (w Task) tooLarge(c judge.Check, bytes float64) string {
 	return fmt.Sprintf("the state of %.4g MB does not fit the %.4g MB of the %s", bytes/1e6, c.Limit/1e6, w.memory(c.Of))
 }
@@ -164,7 +181,7 @@ func (w Task) seen(c judge.Check) string {
 		return fmt.Sprintf("time: %s had not ended when it was next due, %d times", w.routineNames(), c.Runs.Overruns)
 	case judge.Headroom:
 		return "adaptation: while the table was scanned it refused " + excessive(c, ofFlows)
-	case judge.Refusals:
+	case judge.Refusals, judge.Export:
 		return "table: it refused " + excessive(c, ofFlows)
 	case judge.Policer:
 		return "policer: it dropped " + excessive(c, ofPackets)
@@ -180,6 +197,10 @@ func (w Task) seen(c judge.Check) string {
 // Doubt says why a check is unproven.
 func (w Task) Doubt(c judge.Check) string {
 	switch {
+	case c.Scope == judge.Lab && c.Kind == judge.Refusals:
+		return "no calculation shows that the table has room if no flow ends in a FIN; run it with --end-on-fin off"
+	case c.Kind == judge.Export:
+		return "nothing shows that records end no faster than they may leave"
 	case c.Scope == judge.Lab:
 		return fmt.Sprintf("the loss under %s is from %.2g to %.2g, and cannot be told from the %g allowed", c.Name, c.Low, c.High, c.Limit)
 	case c.Runs != nil && c.Value > c.Limit:
