@@ -21,7 +21,22 @@ type Answer struct {
 	// StdError is that of the estimate of packets.
 	StdError StdError
 
-	spread spread
+	spread  spread
+	misread float64 // as in Accuracy
+}
+
+// addTrue adds so many flows that have each sent the same.
+func (l *ledger) addTrue(a *Answer, flows float64, each Totals) {
+	a.True.add(each.times(flows, 1))
+	a.spread.expected += l.expectedVariance(flows, each.Packets)
+}
+
+// addEstimate adds the estimate of flows that each count with a share of their weight.
+func (a *Answer) addEstimate(e estimate, numerator, denominator float64) {
+	a.Estimate.add(e.times(numerator, denominator))
+	a.Tight += e.tight * numerator / denominator
+	a.misread += e.misread * numerator / denominator
+	a.spread.addShare(e.spread, numerator/denominator)
 }
 
 // Error is the relative error of an estimate of the packets. It is 0 for an
@@ -87,26 +102,22 @@ func (l *ledger) answer() []Answer {
 		}
 		for run := range l.sentAlike {
 			for flow := run.first; q.matches != nil && flow < run.end; flow++ {
-				of(flow).True.add(run.each)
+				l.addTrue(of(flow), 1, run.each)
 			}
 			if q.matches == nil {
-				of(run.first).True.add(run.each.times(run.flows(), 1))
+				l.addTrue(of(run.first), run.flows(), run.each)
 			}
 		}
 		for _, flow := range estimated {
-			e, to := l.estimates[flow], of(flow)
-			to.Estimate.add(e.Totals)
-			to.spread.addShare(e.spread, 1)
-			to.Tight += e.tight
+			of(flow).addEstimate(l.estimates[flow], 1, 1)
 		}
 		for _, d := range reference {
 			of(d.flow).Reference += d.weight
 		}
 		a.True.add(tied.True.times(member.places, member.tied))
-		a.Estimate.add(tied.Estimate.times(member.places, member.tied))
-		a.Tight, a.Reference = a.Tight+tied.Tight*member.places/member.tied, a.Reference+tied.Reference*member.places/member.tied
-		a.spread.addShare(tied.spread, member.places/member.tied)
-		a.StdError = l.spreads.stdError(a.spread, a.Estimate.Packets)
+		a.addEstimate(estimate{Totals: tied.Estimate, tight: tied.Tight, misread: tied.misread, spread: tied.spread}, member.places, member.tied)
+		a.Reference += tied.Reference * member.places / member.tied
+		a.StdError = l.spreads.ofQuery(a)
 		answers[i] = a
 	}
 	return answers

@@ -18,6 +18,8 @@ import (
 type censusTally struct {
 	bySize  []estimate
 	matched []matchedTally // by query
+	// excessBytes is by how much the packets that were made are longer than the mean.
+	excessBytes float64
 }
 
 type matchedTally struct {
@@ -46,11 +48,25 @@ func (l *ledger) beginCensus() {
 	}
 }
 
-func (l *ledger) addToCensus(r *schemes.Record, b balance) {
-	l.census.bySize[l.flows.Sent[r.Flow]-1].take(r, b)
+// observeLengths counts the packets of measured flows at their own lengths. Only those
+// that are never made have to be taken at the mean.
+func (l *ledger) observeLengths(b *workloads.Batch) {
+	if b.Headers == nil { // all are alike
+		return
+	}
+	mean := l.flows.Census().PacketBytes
+	for i, flow := range b.Flow {
+		if l.flows.Sent[flow] > 0 {
+			l.census.excessBytes += float64(b.Bytes(i)) - mean
+		}
+	}
+}
+
+func (l *ledger) addToCensus(r *schemes.Record, d draw) {
+	l.census.bySize[l.flows.Sent[r.Flow]-1].take(r, d)
 	for i := range l.Queries {
 		if matches := l.Queries[i].matches; matches != nil && matches(l.flows.Key(r.Flow)) {
-			l.census.matched[i].take(r, b)
+			l.census.matched[i].take(r, d)
 		}
 	}
 }
@@ -67,7 +83,13 @@ func totalsOf(bySize []float64, packetBytes float64) (t Totals) {
 func (l *ledger) endCensus() (answers []Answer) {
 	c := l.flows.Census()
 	all := floats.AddTo(l.bySize[:len(c.Made)], c.Made, c.Unmade)
-	l.accuracy.True = totalsOf(all, c.PacketBytes)
+	packetBytes := c.PacketBytes + l.census.excessBytes/max(totalsOf(all, 0).Packets, 1)
+	l.accuracy.True = totalsOf(all, packetBytes)
+	for k, flows := range all {
+		packets := float64(k + 1)
+		l.census.bySize[k].spread.expected = l.expectedVariance(flows, packets)
+		l.expect(flows, Totals{Packets: packets, Bytes: packets * packetBytes})
+	}
 	rng, chances := mixer.Reference.Rand(l.seed), sampleChances(all, l.Records)
 	hasTight := l.accuracy.Estimate.Packets > 0 && !slices.ContainsFunc(l.census.bySize, func(e estimate) bool { return e.loose })
 	for i, q := range l.Queries {
@@ -77,17 +99,18 @@ func (l *ledger) endCensus() (answers []Answer) {
 			for size, flows := range l.census.matched[i].made {
 				members[size-1] += flows
 			}
-			a.Estimate, a.Tight = l.census.matched[i].Totals, l.census.matched[i].tight
-			a.spread = l.census.matched[i].spread
+			a.addEstimate(l.census.matched[i].estimate, 1, 1)
+			for k, flows := range members {
+				a.spread.expected += l.expectedVariance(flows, float64(k+1))
+			}
 		} else {
 			for k, share := range q.sizeShares(all) {
-				e := l.census.bySize[k]
-				members[k], a.Tight = share*all[k], a.Tight+share*e.tight
-				a.Estimate.add(Totals{share * e.Packets, share * e.Bytes, share * e.Flows})
-				a.spread.addShare(e.spread, share)
+				members[k] = share * all[k]
+				a.addEstimate(l.census.bySize[k], share, 1)
 			}
 		}
-		a.True, a.StdError = totalsOf(members, c.PacketBytes), l.spreads.stdError(a.spread, a.Estimate.Packets)
+		a.True = totalsOf(members, packetBytes)
+		a.StdError = l.spreads.ofQuery(a)
 		for k, flows := range members {
 			drawn := flows
 			if whole := math.Floor(flows); whole > 0 && chances[k] < 1 {

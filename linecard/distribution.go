@@ -70,10 +70,12 @@ func (l *ledger) shareError(executor schemes.Executor, k int) StdError {
 	if variance < 0 {
 		return StdError{Doubt: NoStdError}
 	}
-	const widest, fewest = 0.2, 30
+	const widest = 0.2
 	e, share, sampled := StdError{Value: math.Sqrt(variance)}, likeliest[k-1], executor.Status()
-	whole := int64(sampled.Peak) >= a.Flows && l.spreads.packets.independent == 0
-	if e.Value > widest*min(share, 1-share)+1e-9 || max(sampled.Admitted, int64(sampled.Peak)) < fewest && !whole {
+	whole := int64(sampled.Peak) >= a.Flows && l.spreads.packets.sampling == 0
+	truth := a.Shares[k-1]
+	few := max(sampled.Admitted, int64(sampled.Peak)) < fewestSamples && !whole
+	if few || e.widerThan(widest, min(share, 1-share), min(truth, 1-truth)) {
 		e.Doubt = FewFlows
 	}
 	return e
@@ -88,7 +90,7 @@ func (l *ledger) observedVariance(likeliest []float64, k int) float64 {
 		theta = append(theta, larger)
 	}
 	flows, share := l.accuracy.Flows, theta[k-1]/floats.Sum(theta)
-	bound := l.Scheme.Bound(l.Scheme.WithDefaults(l.Params), workloads.Population{Flows: flows, Sizes: workloads.Sizes{Shares: theta}}, l.Counters*max(l.intervals, 1), k)
+	bound := l.Scheme.Bound(l.params, workloads.Population{Flows: flows, Sizes: workloads.Sizes{Shares: theta}}, l.Counters*max(l.intervals, 1), k)
 	if bound.Missing != "" {
 		return math.Inf(1)
 	}

@@ -96,14 +96,15 @@ type exporter struct {
 	out    func(Exported) error
 	err    error
 
-	independent bool // expired records are drawn one by one
+	rate    hwmodel.Frequency // the budget of the expired records, and that of the flushed ones
+	expired sampler           // what draws the expired records
 
 	flushAt hwmodel.Time // during a flush; else beyond any time
 	flushed []schemes.Record
 }
 
 func newExporter(t Task, seed uint64, ledger *ledger) (*exporter, error) {
-	e := &exporter{ledger: ledger, gaps: t.Scheme.Gaps(t.Params), flushAt: math.MaxInt64, independent: t.Export.Independent}
+	e := &exporter{ledger: ledger, gaps: t.Scheme.Gaps(t.Params), flushAt: math.MaxInt64}
 	x := t.Export
 	if x.Rate == 0 {
 		return e, nil
@@ -116,6 +117,10 @@ func newExporter(t Task, seed uint64, ledger *ledger) (*exporter, error) {
 	}
 	if t.Interval > 0 && (t.Timeout() > 0 || t.Evict) { // expired and flushed records leave side by side
 		x.Rate /= 2
+	}
+	e.rate = x.Rate
+	if !x.Independent {
+		e.expired = quasiRandom
 	}
 	window := cmp.Or(x.Window, hwmodel.Time(100/float64(x.Rate)*float64(hwmodel.Second)))
 	var err error
@@ -138,11 +143,11 @@ func (e *exporter) size(r *schemes.Record) float64 {
 func (e *exporter) offer(r schemes.Record) {
 	switch {
 	case e.stage == nil:
-		e.send(&r, 1, false)
+		e.send(&r, 1, alone)
 	case r.End >= e.flushAt:
 		e.flushed = append(e.flushed, r)
 	default:
-		e.send(&r, e.stage.Offer(r.End, e.size(&r)), !e.independent)
+		e.send(&r, e.stage.Offer(r.End, e.size(&r)), e.expired)
 	}
 }
 
@@ -157,12 +162,22 @@ func (e *exporter) flush(at, span hwmodel.Time, executor schemes.Executor) {
 	for i := range e.flushed {
 		sizes[i] = e.size(&e.flushed[i])
 	}
+	by := wholeTable
+	if float64(e.rate)*span.Seconds() < 1 { // chance decides whether any record is sent
+		by = alone
+	}
 	for i, factor := range e.stage.OfferAll(at, at+span, sizes) {
-		e.send(&e.flushed[i], factor, true)
+		e.send(&e.flushed[i], factor, by)
 	}
 }
 
-func (e *exporter) send(r *schemes.Record, factor float64, balanced bool) {
+// send takes a record on which the stage has just decided.
+func (e *exporter) send(r *schemes.Record, factor float64, by sampler) {
+	d := draw{sampler: by, size: e.size(r), factor: factor}
+	if e.stage != nil && d.size > 0 {
+		d.odds = max(0, e.stage.Threshold()/d.size-1)
+	}
+	e.ledger.add(r, d)
 	if factor == 0 {
 		return
 	}
@@ -172,11 +187,6 @@ func (e *exporter) send(r *schemes.Record, factor float64, balanced bool) {
 		r.Packets, r.Bytes, r.Flows, r.Tight = factor*r.Packets, factor*r.Bytes, factor*r.Flows, factor*r.Tight
 		r.Misread *= factor
 	}
-	var b balance
-	if balanced {
-		b = balance{dropped: 1 - 1/factor, size: e.size(r)}
-	}
-	e.ledger.add(r, b)
 	if e.out != nil && e.err == nil {
 		e.err = e.out(Exported{*r, e.flows.Key(r.Flow), factor, e.gaps})
 	}

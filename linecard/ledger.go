@@ -48,6 +48,7 @@ type Accuracy struct {
 type ledger struct {
 	Task
 	seed     uint64
+	params   schemes.Params // with the defaults
 	accuracy Accuracy
 	flows    *workloads.Flows
 	first    bool // in the first pass
@@ -67,6 +68,10 @@ type ledger struct {
 	spreads    spreads
 	intervals  int   // in the first pass
 	hidden     int64 // the invisible flows among the true ones
+
+	repeatedSYNs int64        // after the first of their flow and interval
+	flowDuration hwmodel.Time // under churn; else 0
+	cutShort     bool         // the run may end in the middle of a pass
 }
 
 type flowTally struct {
@@ -78,20 +83,26 @@ type flowTally struct {
 // An estimate is the sum of one flow's records.
 type estimate struct {
 	Totals
-	tight  float64
-	spread spread // of its packets
-	loose  bool   // some record had no tight weight
+	tight   float64
+	misread float64
+	spread  spread // of its packets
+	loose   bool   // some record had no tight weight
 }
 
-func (e *estimate) take(r *schemes.Record, b balance) {
-	e.spread.add(r.Variance.Packets, r.Packets, b)
-	e.add(Totals{r.Packets, r.Bytes, r.Flows})
-	e.tight, e.loose = e.tight+r.Tight, e.loose || r.Tight == 0
+func (e *estimate) take(r *schemes.Record, d draw) {
+	e.spread.add(r.Variance.Packets, r.Packets, d)
+	e.add(Totals{r.Packets, r.Bytes, r.Flows}.times(d.factor, 1))
+	e.misread += d.factor * r.Misread
+	e.tight += d.factor * r.Tight
+	e.loose = e.loose || d.factor > 0 && r.Tight == 0
 }
 
+// newLedger takes traffic that is settled.
 func newLedger(t Task, traffic workloads.Traffic, seed uint64) *ledger {
 	l := &ledger{Task: t, seed: seed, first: true, heavyShare: t.threshold(1), tallied: traffic.Trace != nil || t.Interval > 0 || len(traffic.PacketSizes) > 0}
 	l.bySize = make([]float64, len(traffic.Sizes.Shares)+1)
+	l.params, l.flowDuration = t.Scheme.WithDefaults(t.Params), traffic.FlowDuration
+	l.cutShort = traffic.Packets > 0 && !traffic.Churns()
 	l.accuracy.Gaps = t.Scheme.Gaps(t.Params)
 	if len(t.Queries) > 0 {
 		l.estimates = map[workloads.FlowID]estimate{}
@@ -111,6 +122,7 @@ func (l *ledger) begin(flows *workloads.Flows) {
 
 func (l *ledger) observe(b *workloads.Batch) {
 	if l.census != nil {
+		l.observeLengths(b)
 		return
 	}
 	if !l.tallied {
@@ -124,23 +136,32 @@ func (l *ledger) observe(b *workloads.Batch) {
 		}
 		t.packets++
 		t.bytes += b.Bytes(i)
+		if b.SYN(i) && t.syn {
+			l.repeatedSYNs++
+		}
 		t.syn = t.syn || b.SYN(i)
 	}
 }
 
-func (l *ledger) add(r *schemes.Record, b balance) {
-	if l.census != nil && l.flows.Sent[r.Flow] == 0 {
-		return // the flow is not measured
+// add takes a record as it was before export, even if that dropped it.
+func (l *ledger) add(r *schemes.Record, d draw) {
+	if l.census != nil && l.flows.Sent[r.Flow] == 0 { // the flow is not measured
+		l.spreads.balances.add(Totals{}, d)
+		return
 	}
-	l.accuracy.Estimate.add(Totals{r.Packets, r.Bytes, r.Flows})
-	l.accuracy.Misread += r.Misread
-	l.spreads.add(r, b)
-	l.noteSize(r)
+	weights := Totals{r.Packets, r.Bytes, r.Flows}
+	l.accuracy.Estimate.add(weights.times(d.factor, 1))
+	l.spreads.balances.add(weights, d)
+	l.accuracy.Misread += d.factor * r.Misread
+	l.spreads.add(r, d)
+	if d.factor > 0 {
+		l.noteSize(r)
+	}
 	if l.census != nil {
-		l.addToCensus(r, b)
+		l.addToCensus(r, d)
 	} else if l.estimates != nil {
 		e := l.estimates[r.Flow]
-		e.take(r, b)
+		e.take(r, d)
 		l.estimates[r.Flow] = e
 	}
 }
@@ -152,6 +173,7 @@ func (l *ledger) endInterval() {
 		for run := range l.sentAlike {
 			l.bySize[min(int(run.each.Packets), len(l.bySize))-1] += run.flows()
 			l.accuracy.True.Flows += run.flows()
+			l.expect(run.flows(), run.each)
 		}
 	}
 	for _, flow := range l.touched {
@@ -168,6 +190,7 @@ func (l *ledger) endInterval() {
 		}
 		totals := Totals{float64(t.packets), float64(t.bytes), 1}
 		l.accuracy.True.add(totals)
+		l.expect(1, totals)
 		l.bySize[min(int(t.packets), len(l.bySize))-1]++
 		if l.truth != nil {
 			l.truth[flow].add(totals)
@@ -200,9 +223,11 @@ func (l *ledger) endPass(executor schemes.Executor) {
 	l.scoreSizes(executor)
 }
 
-func (l *ledger) report(status schemes.Status) *Accuracy {
+// report ends a run of so much trace time.
+func (l *ledger) report(r *Result, traced hwmodel.Time) *Accuracy {
 	a := l.accuracy
-	a.Estimate.Packets += status.Packets
-	a.StdErrors = l.spreads.ofTotals(a.Estimate, a.Gaps, status)
+	a.Estimate.Packets += r.Table.Packets
+	a.StdErrors = l.spreads.ofTotals(&a, r.Table)
+	l.addDoubts(&a, r, traced)
 	return &a
 }

@@ -50,7 +50,7 @@ func newRunner(t Task, port *port, p Pipeline, seed uint64, o Options) (r *runne
 	}
 	emit := func(schemes.Record) {}
 	if !o.TimingOnly && !p.Traffic.Steady() && port.lane.Find(schemes.External) < 0 {
-		r.ledger = newLedger(t, p.Traffic, seed)
+		r.ledger = newLedger(t, p.Traffic.Settled(p.Link), seed)
 		if r.exporter, err = newExporter(t, seed, r.ledger); err != nil {
 			return nil, err
 		}
@@ -221,7 +221,7 @@ func (r *runner) finish(elapsed hwmodel.Time) *Result {
 		result.MeanRecords, result.RecordRate = r.recordTime/float64(traced), hwmodel.Frequency(float64(table.Admitted)/traced.Seconds())
 	}
 	if r.ledger != nil {
-		result.Accuracy, result.Export = r.ledger.report(result.Table), r.exporter.report()
+		result.Accuracy, result.Export = r.ledger.report(&result, r.latest), r.exporter.report()
 	}
 	return &result
 }

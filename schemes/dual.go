@@ -62,6 +62,14 @@ func synGated(synRate Param, asDS func(Params) Params) *Scheme {
 				pf, pp := rates(p)
 				return pf * (pp + (1-pp)/sizes.Mean())
 			},
+			FlowVariance: func(p Params, packets float64) float64 {
+				pf, pp := rates(p)
+				gaps := (packets - 1) * pp // each sample after the SYN stands for a gap of unknown length
+				if asDS(p).Seq != SeqOff { // only the last does
+					gaps = anyOf(packets-1, hwmodel.Probability(pp))
+				}
+				return keptWhole(synRate)(p, packets) + gaps*unseenVariance(pp)/pf
+			},
 			Bounds: perFlow(func(p Params) fisher.Model {
 				pf, pp := rates(p)
 				if asDS(p).Seq == SeqOff {

@@ -41,6 +41,11 @@ func (r *Record) keptAt(chance float64, inner Variance) Variance {
 	}
 }
 
+// keptWhole is the FlowVariance of a scheme that keeps flows at a rate, whatever their size.
+func keptWhole(rate Param) func(Params, float64) float64 {
+	return func(p Params, packets float64) float64 { return packets * packets * (1/float64(p.Rate(rate)) - 1) }
+}
+
 // ofPackets is a variance in packets, with that in bytes for packets whose
 // lengths have the given mean square.
 func ofPackets(variance, meanSquare float64) Variance {

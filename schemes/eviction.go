@@ -27,7 +27,8 @@ func evictionSketch() *Scheme {
 			}
 		},
 		Theory: Theory{
-			Bounds: perCounter(func(p Params, alpha float64) fisher.Model { return fisher.Sketch{Load: alpha, Classes: p.Classes} }),
+			Bounds:       perCounter(func(p Params, alpha float64) fisher.Model { return fisher.Sketch{Load: alpha, Classes: p.Classes} }),
+			FlowVariance: func(p Params, packets float64) float64 { return packets * packets * float64(p.Classes-1) },
 			Tune: func(p Params, theta []float64, alpha float64, k int) Params {
 				if p.Classes == 0 {
 					p.Classes = min(fisher.BestClasses(theta, alpha, k), MaxClasses)

@@ -24,7 +24,7 @@ func flowSampling() *Scheme {
 			e.table = newTable(env, e.weights)
 			return e
 		},
-		Theory: Theory{Admits: admitsByFlow, Processed: rateOf(PF), Bounds: perFlow(wholeFlowModel)},
+		Theory: Theory{Admits: admitsByFlow, Processed: rateOf(PF), Bounds: perFlow(wholeFlowModel), FlowVariance: keptWhole(PF)},
 	}
 }
 

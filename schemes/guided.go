@@ -54,6 +54,9 @@ func guidedSampling() *Scheme {
 			},
 			Bounds: perFlow(func(p Params) fisher.Model { return fisher.SGS{Epsilon: p.Epsilon(), Beta: p.Beta} }),
 			Gaps:   func(Params) Gaps { return Gaps{Flows: illBehaved} },
+			FlowVariance: func(p Params, packets float64) float64 { // the integral of ε²·k^(2β−1)
+				return (1/float64(p.PP) - 1) * math.Pow(packets, 2*p.Beta) / (2 * p.Beta)
+			},
 			Biased: func(p Params) string {
 				if p.KnownPositions || p.PP == 1 {
 					return ""

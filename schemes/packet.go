@@ -1,6 +1,8 @@
 package schemes
 
 import (
+	"math"
+
 	"github.com/lcsim/lcsim/internal/theory/fisher"
 	"github.com/lcsim/lcsim/internal/theory/invert"
 	"github.com/lcsim/lcsim/workloads"
@@ -24,7 +26,22 @@ func packetSamplingSeq() *Scheme {
 	s := packetSampled(workloads.TCPFlows, func(p Params) SeqMode { return p.Seq })
 	s.Name, s.Summary = "ps-seq", "packet sampling at pp, with sequence numbers"
 	s.Params, s.RecordBytes = []Param{PP, Seq}, seqRecordBytes
+	s.Theory.CountVariance = spanCountVariance
 	return s
+}
+
+// spanCountVariance is that of a flow's weight, which follows from its span. At a low
+// rate nearly all of it comes from spans of two packets, which a sample seldom has.
+func spanCountVariance(params Params, packets float64) float64 {
+	p := float64(params.PP)
+	if p == 1 {
+		return 0
+	}
+	none := math.Pow(1-p, packets)
+	odds := p / (1 - p)
+	one, two := packets*none*odds, (packets-1)*none*odds*odds // the chances of those spans
+	ofOne, ofTwo := 1/p-1, (2*p-1)/(p*p)-1                    // how far their weights are from 1
+	return none + one*ofOne*ofOne + two*ofTwo*ofTwo
 }
 
 func packetSampled(sees workloads.Class, seq func(Params) SeqMode) *Scheme {

@@ -35,7 +35,8 @@ func flowSampledSketch() *Scheme {
 		},
 		New: startSketch,
 		Theory: Theory{
-			Processed: rateOf(PF),
+			Processed:    rateOf(PF),
+			FlowVariance: keptWhole(PF),
 			Bounds: perCounter(func(p Params, alpha float64) fisher.Model {
 				return fisher.Sketch{Load: float64(p.PF) * alpha, Classes: 1}
 			}),

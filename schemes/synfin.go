@@ -33,11 +33,13 @@ func synFin() *Scheme {
 			return e
 		},
 		Theory: Theory{
-			Admits:    admitsByFlow,
-			Processed: share(func(float64) float64 { return 1 }),
-			Effective: share(func(pf float64) float64 { return pf }),
-			Bounds:    perFlow(wholeFlowModel),
-			Gaps:      func(Params) Gaps { return Gaps{Bytes: "it sees only the first and last packet of a flow"} },
+			Admits:       admitsByFlow,
+			Processed:    share(func(float64) float64 { return 1 }),
+			Effective:    share(func(pf float64) float64 { return pf }),
+			FlowVariance: keptWhole(PF),
+			NeedsFIN:     true,
+			Bounds:       perFlow(wholeFlowModel),
+			Gaps:         func(Params) Gaps { return Gaps{Bytes: "it sees only the first and last packet of a flow"} },
 		},
 	}
 }

@@ -25,6 +25,14 @@ type Theory struct {
 	// Biased says why θ̂ is biased even if nothing is lost, so that Bounds give it no
 	// standard error; "" if it is not.
 	Biased func(p Params) string
+	// FlowVariance is the variance of the estimated packets of one flow of so many, or a
+	// lower limit on it. A scheme that can miss a large flow needs it, since a sample
+	// cannot show what it missed. A standard error that is far too small then gets a note.
+	FlowVariance func(p Params, packets float64) float64
+	// CountVariance is the same for that flow's part in the estimated number of flows.
+	CountVariance func(p Params, packets float64) float64
+	// NeedsFIN says that the estimates are too low for a flow whose FIN is not in the interval.
+	NeedsFIN bool
 	// Tune sets parameters that are left zero, and whose best values depend on the
 	// sizes θ, the flows per counter α and the size k of most interest.
 	Tune func(p Params, theta []float64, alpha float64, k int) Params

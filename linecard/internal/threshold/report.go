@@ -50,6 +50,9 @@ func (s *Stage) Report() Report {
 	return r
 }
 
+// Threshold returns the last threshold that was applied.
+func (s *Stage) Threshold() float64 { return s.report.Threshold }
+
 // open counts a new window and returns its slot in the list, or -1.
 func (r *Report) open(w Window) int {
 	r.WindowCount++
