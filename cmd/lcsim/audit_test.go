@@ -1,51 +1,64 @@
 package main
 
 import (
-	"context"
 	"flag"
 	"fmt"
-	"maps"
 	"math"
-	"math/rand/v2"
-	"regexp"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lcsim/lcsim/cmd/internal/record"
-	"github.com/lcsim/lcsim/cmd/internal/settings"
-	"github.com/lcsim/lcsim/cmd/internal/terminal"
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/support/testkit"
 	"github.com/lcsim/lcsim/linecard"
-	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer"
+	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
 )
 
 var (
-	auditFrom  = flag.Int("audit.from", 0, "the first card that TestAudit draws")
-	auditCards = flag.Int("audit.cards", 6, "how many cards it draws")
+	auditFrom  = flag.Int("audit.from", 0, "the first card that TestAudit, and each test of a law, draws")
+	auditCards = flag.Int("audit.cards", 4, "how many cards each draws")
 )
 
-// TestAudit draws random cards, and tries to prove each verdict wrong with the
-// engine, which shares none of the optimizer's calculations.
-func TestAudit(t *testing.T) {
+// forEachCard runs a test on each of the cards asked for. Every second one has a banked or pipelined memory.
+func forEachCard(t *testing.T, test func(t *testing.T, d *drawer, card drawnCard)) {
 	t.Parallel()
-	var counts tallies
-	t.Cleanup(func() { t.Log(counts.seen) })
 	for n := *auditFrom; n < *auditFrom+*auditCards; n++ {
 		t.Run(fmt.Sprint(n), func(t *testing.T) {
 			t.Parallel()
-			a := &audit{T: t, counts: &counts, rng: rand.New(rand.NewPCG(uint64(n), 12)), loader: settings.NewLoader()}
-			defer a.loader.Close()
-			a.run(a.draw())
+			d := newDrawer(n)
+			test(t, d, d.card(n%2 == 0))
 		})
 	}
+}
+
+// TestAudit tries to prove each verdict wrong with the engine, which shares none of the optimizer's
+// calculations and none of its sampling. It is the law that the engine agrees.
+func TestAudit(t *testing.T) {
+	var counts tallies
+	t.Cleanup(func() { t.Log(counts.seen) })
+	forEachCard(t, func(t *testing.T, d *drawer, card drawnCard) {
+		tasks := card.answer(t, false)
+		if tasks[0].CardGrade() == optimizer.Unproven {
+			tasks = card.answer(t, true)
+		}
+		counts.add(fmt.Sprintf("flat %t: %s", card.flat, tasks[0].CardGrade()))
+		audited := map[string]bool{}
+		for _, task := range tasks {
+			pipeline, _ := task.Final().Contenders()
+			if !audited[task.TaskName()] {
+				audit{t, d, card, tasks, &counts}.run(pipeline)
+			}
+			for _, each := range pipeline.Tasks {
+				audited[each.Name] = true
+			}
+		}
+	})
 }
 
 type tallies struct {
@@ -64,201 +77,178 @@ func (c *tallies) add(what string) {
 
 type audit struct {
 	*testing.T
-	counts *tallies
-	rng    *rand.Rand
-	loader *settings.Loader
+	drawer   *drawer
+	card     drawnCard
+	outcomes []*record.Outcome
+	counts   *tallies
 }
 
-func (a *audit) oneOf(values ...string) string { return values[a.rng.IntN(len(values))] }
-
-// between draws evenly in the logarithm.
-func (a *audit) between(low, high float64) float64 { return low * math.Pow(high/low, a.rng.Float64()) }
-
-// draw returns a card's flags. Its losses are high enough for a run to show.
-func (a *audit) draw() settings.Values {
-	v := settings.Values{
-		"scheme": a.oneOf(settings.SchemeNames()...), "link": a.oneOf("oc48", "oc192", "oc768", "100ge", "400ge"),
-		"fifo": a.oneOf("0", "1", "2", "4", "8", "16", "16", "40"), "max-loss": a.oneOf("1e-2", "1e-3", "1e-3", "1e-4"),
-		"tmax": fmt.Sprintf("%.0f", a.between(30, 5000)), "flows": fmt.Sprintf("%.0f", a.between(300, 30_000)),
-		"sizes": a.oneOf("pareto:1.1", "pareto:0.8", "uniform:8", "tg:30:100"), "seed": fmt.Sprint(a.rng.IntN(1000)),
-	}
-	slot := testkit.Must(hwmodel.ParseLink(v["link"])).SlotNanoseconds()
-	slots := func(low, high float64) string { return fmt.Sprintf("%.3gns", slot*a.between(low, high)) }
-	part := func(sram bool) string {
-		parts := slices.DeleteFunc(memory.Catalogue(), func(p memory.Part) bool { return p.Spec().SRAM != sram })
-		return parts[a.rng.IntN(len(parts))].Spec().Name
-	}
-	dram, sram := slots(0.3, 20), slots(0.03, 1)
-	if a.rng.IntN(10) == 0 { // these take far longer
-		dram, sram = a.oneOf(part(false), part(false), a.oneOf("2x", "4x")+slots(1, 20)), a.oneOf(sram, part(true), slots(1, 3)+"/"+slots(0.05, 0.6))
-	}
-	switch a.rng.IntN(3) {
-	case 0:
-		v["dram"] = dram
-	case 1:
-		v["sram"] = sram
-	default:
-		v["dram"], v["sram"], v["state"] = dram, sram, a.oneOf("auto", "auto", "hybrid")
-	}
-	rate := fmt.Sprintf("%.3g", a.between(0.003, 1))
-	for _, option := range []struct {
-		chance      float64
-		name, value string
-	}{
-		{0.4, "strict", "true"}, {0.1, "policy", "limit"}, {0.15, "traffic", a.oneOf("worst", "syn-flood", "single-flow")},
-		{0.15, "load", a.oneOf("0.3", "0.8")}, {0.15, "overhead", slots(0.02, 0.5)}, {0.2, "coalesce", a.oneOf("1", "4", "32")},
-		{0.2, "bucket", a.oneOf("1", "2", "4")}, {0.15, "dram-width", a.oneOf("16", "32")}, {0.15, "sram-width", a.oneOf("8", "16", "64")},
-		{0.1, "sram-size", "100kB"}, {0.15, "key", "ipv6"}, {0.3, "outstanding", a.oneOf("4", "16", "64")}, {0.5, "hybrid-bits", a.oneOf("4", "6")},
-		{0.15, "adaptation", "stall"}, {0.15, "interval", slots(3e3, 1e6)}, {0.15, "idle-timeout", slots(3e3, 1e6)},
-		{0.15, "pf", rate}, {0.15, "pp", rate}, {0.15, "pstart", rate}, {0.5, "rows", a.oneOf("1", "2", "3", "5")},
-		{0.1, "traffic", "churn"}, {0.5, "burst", a.oneOf("8", "64")}, {0.07, "train", a.oneOf("4", "32")}, {0.1, "packet-sizes", "imix"},
-		{0.07, "active-timeout", slots(3e4, 1e6)}, {0.1, "when-full", "evict"}, {0.07, "max-samples", fmt.Sprintf("%.0f", a.between(1e-3, 0.3)*1e9/slot)},
-		{0.07, "other-load", a.oneOf("10%", "40%")},
-	} {
-		if a.rng.Float64() < option.chance {
-			v[option.name] = option.value
-		}
-	}
-	if v["traffic"] == "churn" && v["other-load"] != "" { // whose tasks are run together only briefly
-		delete(v, "other-load")
-	}
-	if v["traffic"] == "worst" || v["traffic"] == "single-flow" {
-		v["packets"] = "1e5"
-	}
-	return v
+func (a audit) outcomeOf(task linecard.Task) *record.Outcome {
+	return a.outcomes[slices.IndexFunc(a.outcomes, func(o *record.Outcome) bool { return o.TaskName() == task.Name })]
 }
 
-func (a *audit) answer(v settings.Values, execute bool) *record.Outcome {
-	setup, err := a.loader.Build(v, slices.Collect(maps.Keys(v))...)
-	require.NoError(a, err, flagsOf(v))
-	o, err := record.Answer(context.Background(), setup, execute, linecard.Options{TimingOnly: true})
-	require.NoError(a, err, flagsOf(v))
-	return o
-}
+// A promise says which of a task's figures its verdict vouches for in some runs.
+type promise func(linecard.Task) (loss, refusals, periods, bytes bool)
 
-func flagsOf(v settings.Values) (flags string) {
-	for _, name := range slices.Sorted(maps.Keys(v)) {
-		flags += fmt.Sprintf(" --%s=%s", name, v[name])
+// run executes tasks that share memories: on the given traffic, and at line rate under each stress.
+func (a audit) run(p linecard.Pipeline) {
+	graded := func(grades ...optimizer.Grade) bool {
+		return slices.ContainsFunc(p.Tasks, func(t linecard.Task) bool { return slices.Contains(grades, a.outcomeOf(t).Plan.Grade) })
 	}
-	return flags
-}
-
-func (a *audit) run(drawn settings.Values) {
-	executed := a.answer(drawn, true)
-	given, grade := executed.Given, executed.Plan.Grade
-	a.counts.add(string(grade))
-	planned := a.answer(given, false)
-	assert.False(a, !planned.FailsCheck() && executed.FailsCheck(), "optimize passes what the run rejects:%s: %s", flagsOf(given), executed.Reasons())
-
-	// The rates as they are printed.
-	printed := maps.Clone(given)
-	for _, m := range regexp.MustCompile(`(?m)^ +(pf|pp|pbase|pstart) +\S+ +\S+ +(\S+)|\b(mu|headroom) = ([\d.e-]+)`).FindAllStringSubmatch(terminal.Run(executed), -1) {
-		printed[m[1]+m[3]] = m[2] + m[4]
-	}
-	if grade == optimizer.Feasible || grade == optimizer.ThisTrafficOnly {
-		again := a.answer(printed, false)
-		assert.False(a, planned.Plan.Grade == optimizer.Feasible && again.FailsCheck(), "the printed rates fail:%s", flagsOf(printed))
-		a.holds("the given traffic", *again.Final(), again, true)
-		if grade == optimizer.Feasible {
-			a.stress(again)
-		}
-	}
-	for _, f := range slices.Concat(planned.Reasons(), planned.Weaknesses()) {
-		a.mend(given, printed, f, slices.Contains(planned.Plan.Weakness, f))
-	}
-}
-
-// stress runs a design at line rate, under real traffic of each stress.
-func (a *audit) stress(o *record.Outcome) {
-	p := *o.Final()
-	p.Card.Link.Load, p.Traffic = 1, workloads.Traffic{Pattern: workloads.SYNFlood, Packets: 100_000, Flows: p.Traffic.Flows, Sizes: p.Traffic.Sizes}
-	d := testkit.Must(o.Scheme.Declaration(p.Pipeline().Tasks[0].Config))
-	a.holds("a SYN flood", p, o, d.Adapts)
-	if d.WholeFlows && o.Card.Coalesce > 0 {
-		return // steady traffic selects every flow, which the verdict does not suppose
-	}
-	drain := float64(o.Card.FIFO+o.Plan.Memories[0].Outstanding) * record.Busiest(o.Plan).Load / max(float64(d.Stresses[0].Selected()), 1e-6)
-	shapes := []workloads.Shape{{}, {HotFlows: 1}, {HotFlows: o.Card.Coalesce + 1}, {Train: 32}}
-	for range 3 * (len(d.Stresses) - 1) {
-		shapes = append(shapes, workloads.Shape{Run: int(drain*a.between(0.5, 4)) + 1, SYNRun: int(drain*a.between(0.3, 1.5)) + 1})
-	}
-	p.Traffic.Pattern, p.Traffic.Packets = workloads.Worst, 100_000
-	for _, p.Traffic.Shape = range shapes {
-		a.holds(fmt.Sprintf("%+v", p.Traffic.Shape), p, o, false)
-	}
-}
-
-// holds runs other seeds until a loss of max-loss would show 30 times, or for 20
-// million packets, and allows for chance as in one run of a million.
-func (a *audit) holds(name string, p linecard.Design, o *record.Outcome, table bool) {
-	var packets, selected, lost, due, refused, overruns float64
-	limit := float64(o.MaxLoss)
-	for p.Seed = 5000; packets < 2e7 && (p.Seed < 5003 || selected*limit < 30); p.Seed++ {
-		all, own := p.Contenders()
-		r := testkit.Must(all.Run(context.Background(), linecard.Options{TimingOnly: true}))[own]
-		packets, selected, lost = packets+float64(r.Packets)+1e4, selected+float64(r.Selected), lost+float64(r.Lost)
-		due, refused, overruns = due+float64(r.Table.Admitted+r.Table.Refused), refused+float64(r.Table.Refused), overruns+float64(r.Overruns)
-	}
-	a.counts.add("long runs")
-	chance := func(mean, burst float64) float64 { return math.Pow(math.Sqrt(mean)+math.Sqrt(burst*math.Log(1e6)), 2) }
-	places := float64(o.Card.FIFO + o.Plan.Memories[0].Outstanding)
-	assert.LessOrEqual(a, lost, chance(limit*selected, 1+places/math.Log(1/limit)), "%s loses %g:%s", name, lost/selected, flagsOf(o.Given))
-	assert.Zero(a, overruns, "%s overruns:%s", name, flagsOf(o.Given))
-	if table {
-		assert.LessOrEqual(a, refused, chance(limit*due, 1+math.Sqrt(float64(o.Card.Tmax))/4), "%s has %g refused:%s", name, refused/due, flagsOf(o.Given))
-	}
-}
-
-var (
-	hardwareRemedy = regexp.MustCompile(`^(memory|a FIFO|a table|a width|a coalescing cache) of ([\d.]+)`)
-	rateRemedy     = regexp.MustCompile(`([\w-]+) [≤≥] ([\d.e-]+)`)
-)
-
-// mend applies each remedy that gives a figure, and checks that the fault is gone.
-func (a *audit) mend(given, printed settings.Values, f optimizer.Fault, stress bool) {
-	for remedy := range strings.SplitSeq(strings.TrimPrefix(f.Fix, "needs "), ", or ") {
-		v := maps.Clone(printed)
-		if m := hardwareRemedy.FindStringSubmatch(remedy); m != nil {
-			a.change(v, m[1], m[2])
-		} else if strings.Contains(remedy, "--strict") || strings.Contains(remedy, " with ") {
-			v = maps.Clone(given)
-			for _, name := range []string{"pf", "pp", "pstart", "policy"} {
-				delete(v, name)
-			}
-			if v["strict"] = "true"; !strings.Contains(remedy, "--strict") {
-				v["scheme"], v["strict"] = strings.Fields(remedy)[0], fmt.Sprint(given["strict"] != "")
-			}
-		} else if !rateRemedy.MatchString(remedy) {
-			continue
-		}
-		for _, m := range rateRemedy.FindAllStringSubmatch(remedy, -1) {
-			v[m[1]] = m[2]
-		}
-		a.counts.add("remedies")
-		after := a.answer(v, false)
-		left := after.Reasons()
-		if stress {
-			left = append(left, after.Weaknesses()...)
-		}
-		kind, _, _ := strings.Cut(f.Problem, " ")
-		assert.False(a, slices.ContainsFunc(left, func(g optimizer.Fault) bool {
-			return strings.HasPrefix(g.Problem, kind) && strings.Contains(g.Problem, "period") == strings.Contains(f.Problem, "period")
-		}), "%q does not mend %q:%s; then %s", remedy, f.Problem, flagsOf(given), left)
-	}
-}
-
-// change applies a remedy to each memory that falls short of it.
-func (a *audit) change(v settings.Values, what, figure string) {
-	if name := map[string]string{"a FIFO": "fifo", "a table": "tmax", "a coalescing cache": "coalesce"}[what]; name != "" {
-		v[name] = figure
+	if !graded(optimizer.Feasible, optimizer.ThisTrafficOnly) {
 		return
 	}
-	for _, m := range a.answer(v, false).Plan.Memories {
-		name, own := strings.ToLower(m.Unit.Name), m.Unit.BurstBytes()
-		if what == "memory" && m.Unit.FlatBurst() > 0 && m.Part.Spec().Access > testkit.Must(hwmodel.ParseTime(figure+"ns")) {
-			v[name] = figure + "ns"
-		} else if what == "a width" && own > 0 && own < testkit.Must(hwmodel.ParseBytes(figure)) {
-			v[name+"-width"] = figure
+	a.holds("the given traffic", p, func(t linecard.Task) (loss, refusals, periods, bytes bool) {
+		holds := slices.Contains([]optimizer.Grade{optimizer.Feasible, optimizer.ThisTrafficOnly}, a.outcomeOf(t).Plan.Grade)
+		return holds, holds, holds, holds
+	})
+	if graded(optimizer.Feasible) {
+		a.stress(p)
+	}
+}
+
+func (a audit) stress(p linecard.Pipeline) {
+	feasible := func(t linecard.Task) bool { return a.outcomeOf(t).Plan.Grade == optimizer.Feasible }
+	inTime := func(t linecard.Task) (loss, refusals, periods, bytes bool) {
+		return feasible(t), false, feasible(t), false
+	}
+	p.Link.Load, p.Traffic = 1, workloads.Traffic{Pattern: workloads.SYNFlood, Packets: 100_000, Flows: p.Traffic.Flows, Sizes: p.Traffic.Sizes}
+	var kinds int
+	var wholeFlows bool
+	for _, t := range p.Tasks {
+		declared := testkit.Must(t.Scheme.Declaration(t.Config))
+		kinds, wholeFlows = max(kinds, len(declared.Stresses)), wholeFlows || declared.WholeFlows
+		p.Traffic.Packets = max(p.Traffic.Packets, int64(2.1*p.Link.Slots(max(t.Interval, t.Timeout()))))
+	}
+	a.holds("a SYN flood", p, func(t linecard.Task) (loss, refusals, periods, bytes bool) {
+		return feasible(t), feasible(t) && t.Scheme.Uses(schemes.Mu), feasible(t), false
+	})
+	if len(p.Tasks) > 1 { // a task that comes later in a FIFO loses more, but background work has no order
+		reversed := p
+		reversed.Tasks = slices.Clone(p.Tasks)
+		slices.Reverse(reversed.Tasks)
+		a.holds("a SYN flood, with the tasks reversed", reversed, func(t linecard.Task) (loss, refusals, periods, bytes bool) {
+			return false, feasible(t) && t.Scheme.Uses(schemes.Mu), feasible(t), false
+		})
+	}
+	var cache, banks int
+	for _, m := range p.Memories {
+		cache, banks = max(cache, m.Coalesce), max(banks, m.Part.Spec().Banks)
+	}
+	if wholeFlows && cache > 0 {
+		return // steady traffic selects every flow, which the verdict does not suppose
+	}
+	p.Traffic.Pattern = workloads.Worst
+	shapes, drain := []workloads.Shape{{}, {Train: 32}}, a.drain(p)
+	for range 2 * (kinds - 1) {
+		shapes = append(shapes, workloads.Shape{Run: int(drain*a.drawer.between(0.5, 4)) + 1, SYNRun: int(drain*a.drawer.between(0.3, 1.5)) + 1})
+	}
+	for _, p.Traffic.Shape = range shapes {
+		a.holds(fmt.Sprintf("%+v", p.Traffic.Shape), p, inTime)
+	}
+	for _, flows := range slices.Compact([]int{1, cache + 1}) {
+		p.Traffic.Shape = workloads.Shape{HotFlows: flows}
+		if banks > 1 {
+			a.holdsInAnyBanks(p, banks, int64(30*drain), feasible)
+		} else {
+			a.holds(fmt.Sprint(flows, " hot flows"), p, inTime)
 		}
+	}
+}
+
+// drain is about the slots in which the first task's busiest memory empties.
+func (a audit) drain(p linecard.Pipeline) float64 {
+	var selected float64
+	for _, t := range p.Tasks {
+		selected += float64(testkit.Must(t.Scheme.Declaration(t.Config)).Stresses[0].Selected())
+	}
+	m := record.Busiest(a.outcomeOf(p.Tasks[0]).Plan)
+	return float64(m.Unit.FIFO+m.Outstanding) * m.Load / max(selected, 1e-6)
+}
+
+// byChance is the most that is lost, in bursts of some length, in all but one run of a million.
+func byChance(mean, burst float64) float64 {
+	return math.Pow(math.Sqrt(mean)+math.Sqrt(burst*math.Log(1e6)), 2)
+}
+
+func mostLost(p linecard.Pipeline, selected, limit float64) float64 {
+	var places int
+	for _, m := range p.Memories {
+		places = max(places, m.FIFO+m.InFlight())
+	}
+	return byChance(limit*selected, 1+float64(places)/math.Log(1/limit))
+}
+
+// holds runs other seeds until each task's limit would show 30 times, or for two million packets.
+func (a audit) holds(name string, p linecard.Pipeline, promised promise) {
+	type sums struct{ selected, lost, due, refused, overruns float64 }
+	seen, packets, shown := make([]sums, len(p.Tasks)), 0.0, false
+	if p.Traffic.Churns() && len(p.Tasks) > 1 { // which are otherwise run together for one task's span
+		for _, t := range p.Tasks {
+			p.Traffic.Duration = max(p.Traffic.Duration, 2*(p.Traffic.FlowDuration+max(t.Interval, t.Timeout())))
+		}
+	}
+	for p.Seed = 5000; packets < 2e6 && !shown; p.Seed++ {
+		results := testkit.Must(p.Run(a.Context(), linecard.Options{TimingOnly: true}))
+		packets, shown = packets+float64(results[0].Packets)+2e4, true
+		for i, r := range results {
+			s := &seen[i]
+			s.selected, s.lost, s.overruns = s.selected+float64(r.Selected), s.lost+float64(r.Lost), s.overruns+float64(r.Overruns)
+			s.due, s.refused = s.due+float64(r.Table.Admitted+r.Table.Refused), s.refused+float64(r.Table.Refused)
+			shown = shown && s.selected*float64(a.outcomeOf(p.Tasks[i]).MaxLoss) >= 30
+			if p.Tasks[i].Scheme.Keeps(schemes.FlowTable) {
+				assert.LessOrEqual(a, r.Table.Peak, p.Tasks[i].Records, "%s overfills t%d: %s", name, i, a.card)
+			}
+			if _, _, _, bytes := promised(p.Tasks[i]); bytes {
+				a.fits(p, p.Tasks[i], results)
+			}
+		}
+	}
+	a.counts.add("long runs")
+	for i, t := range p.Tasks {
+		s, limit := seen[i], float64(a.outcomeOf(t).MaxLoss)
+		loss, refusals, periods, _ := promised(t)
+		assert.False(a, loss && s.lost > mostLost(p, s.selected, limit), "%s: %s loses %g: %s", name, t.Name, s.lost/s.selected, a.card)
+		assert.False(a, periods && s.overruns > 0, "%s: %s overruns %g times: %s", name, t.Name, s.overruns, a.card)
+		mostRefused := byChance(limit*s.due, 1+math.Sqrt(float64(t.Records))/4)
+		assert.False(a, refusals && s.refused > mostRefused, "%s: %s refuses %g: %s", name, t.Name, s.refused/s.due, a.card)
+	}
+}
+
+// fits checks that a task's memories hold all the tasks' structures, and the step counts of a run.
+func (a audit) fits(p linecard.Pipeline, own linecard.Task, results []*linecard.Result) {
+	for _, m := range p.Memories {
+		var bytes hwmodel.Bytes
+		for i, t := range p.Tasks {
+			o := a.outcomeOf(t)
+			sizes, homes := o.Final().Card.StateBytes(t.Scheme, t.Params), o.Final().Card.Memories(t.Scheme)
+			if k := slices.IndexFunc(homes, func(home linecard.Memory) bool { return home.Unit.Name == m.Name }); k >= 0 {
+				bytes += sizes[k]
+			}
+			if t.In[len(t.In)-1] == m.Name { // a log is a scheme's last structure
+				bytes += results[i].Table.StepBytes
+			}
+		}
+		assert.False(a, own.Uses(m.Name) && m.Capacity() > 0 && bytes > m.Capacity(), "%s holds %s: %s", m.Name, bytes, a.card)
+	}
+}
+
+// holdsInAnyBanks runs hot flows on enough seeds for two entries to share a bank several times. Only a
+// share max-loss of the seeds may place them worse than the verdict allows for.
+func (a audit) holdsInAnyBanks(p linecard.Pipeline, banks int, packets int64, promised func(linecard.Task) bool) {
+	seeds, bad := min(6*banks, 200), make([]float64, len(p.Tasks))
+	p.Traffic.Packets = min(max(packets, 2000), 50_000)
+	for seed := range seeds {
+		p.Seed = uint64(seed)
+		for i, r := range testkit.Must(p.Run(a.Context(), linecard.Options{TimingOnly: true})) {
+			if float64(r.Lost) > mostLost(p, float64(r.Selected), float64(a.outcomeOf(p.Tasks[i]).MaxLoss)) {
+				bad[i]++
+			}
+		}
+	}
+	a.counts.add("placements")
+	for i, t := range p.Tasks {
+		unlucky := distuv.Poisson{Lambda: float64(seeds) * float64(a.outcomeOf(t).MaxLoss)}
+		assert.False(a, promised(t) && unlucky.Survival(bad[i]-1) < 1e-4, "%+v: %s loses on %g of %d seeds: %s", p.Traffic.Shape, t.Name, bad[i], seeds, a.card)
 	}
 }

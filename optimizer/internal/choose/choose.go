@@ -64,6 +64,11 @@ func (c Chooser) Start(task int, given schemes.Params) Point {
 	return point
 }
 
+// normalizes reports whether a PPR or an ESR sets any task's rate, once its others are chosen.
+func (c Chooser) normalizes() bool {
+	return slices.ContainsFunc(c.Wishes, func(w Wish) bool { return w.PPR != 0 || w.ESR != 0 })
+}
+
 // hasGiven reports whether any of a task's rates is given, or follows from a PPR or an ESR.
 func (c Chooser) hasGiven(task int) bool {
 	wish := c.Wishes[task]
@@ -103,12 +108,14 @@ func (c Chooser) AtTheLimits() (Choice, error) {
 func (c Chooser) Safely() (Choice, error) {
 	points, err := c.byTurns(func(alone Chooser, own []Point) {
 		alone.lowerToOwnLimits(0, own)
-		alone.lowerToSafe(own)
+		if c.Flat() && len(c.Tasks) > 1 || c.normalizes() { // simulations would only tell the tasks' proportions a little better
+			alone.lowerToSafe(own)
+		}
 	})
 	if err != nil {
 		return Choice{}, err
 	}
-	if len(points) > 1 {
+	if len(points) > 1 || !c.normalizes() {
 		c.lowerToSafe(points)
 	}
 	return c.confirmed(points), nil
@@ -116,11 +123,11 @@ func (c Chooser) Safely() (Choice, error) {
 
 // ByRuns chooses the most accurate rates that hold when the given traffic is executed.
 func (c Chooser) ByRuns() (Choice, error) {
+	if c.normalizes() {
+		return Choice{}, errors.New("ppr or esr fixes the sampling rate, which leaves the traffic policy nothing to find")
+	}
 	var free []int
 	for n, wish := range c.Wishes {
-		if wish.PPR != 0 || wish.ESR != 0 {
-			return Choice{}, errors.New("ppr or esr fixes the sampling rate, which leaves the traffic policy nothing to find")
-		}
 		if c.Start(n, wish.Given).AnyFree() {
 			free = append(free, n)
 		}

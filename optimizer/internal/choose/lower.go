@@ -23,13 +23,8 @@ func (c Chooser) lowerToSafe(points []Point) {
 	adapts := c.Any(offer.Task.AdaptsAside)
 	for range tries {
 		before := slices.Clone(points)
-		c.lowerAsPlanned(points)
-		if c.Strict {
-			for n := range points {
-				c.lowerToPolicer(n, &points[n], room.LineRate(c.Card), c.safePolicerLoad(n))
-			}
-			lab := c.on(c.AtLineRate())
-			lab.lowerUnder(points, lab.All(), 1)
+		for _, lower := range inSearchOrder(c, []func([]Point){c.lowerAsPlanned, c.lowerIfStrict}) {
+			lower(points)
 		}
 		for n := range points {
 			c.lowerToSafeTable(n, &points[n])
@@ -39,6 +34,28 @@ func (c Chooser) lowerToSafe(points []Point) {
 			return
 		}
 	}
+}
+
+// inSearchOrder orders a list that runs from the easiest to the hardest. Calculations take it so, since a
+// pair of rates is then split last and best. Simulations take it backwards: once the hardest holds,
+// the others are far from their limits, and quick to show.
+func inSearchOrder[T any](c Chooser, list []T) []T {
+	if !c.Flat() {
+		list = slices.Clone(list)
+		slices.Reverse(list)
+	}
+	return list
+}
+
+func (c Chooser) lowerIfStrict(points []Point) {
+	if !c.Strict {
+		return
+	}
+	for n := range points {
+		c.lowerToPolicer(n, &points[n], room.LineRate(c.Card), c.safePolicerLoad(n))
+	}
+	lab := c.on(c.AtLineRate())
+	lab.lowerUnder(points, lab.All(), 1)
 }
 
 func (c Chooser) on(card *offer.Card) Chooser {
@@ -74,7 +91,7 @@ func (c Chooser) lowerUnder(points []Point, stresses []offer.Stress, hotFlows in
 	c.lowerToFit(points)
 	for pass, again := 0, true; again && pass < passes; pass++ {
 		before, simulated := slices.Clone(points), false
-		for _, stress := range stresses {
+		for _, stress := range inSearchOrder(c, stresses) {
 			simulated = c.lowerUnderOne(points, stress) || simulated
 		}
 		c.lowerForRoutines(points, hotFlows)

@@ -27,8 +27,7 @@ func (c Chooser) confirmed(points []Point) Choice {
 		c.completeAll(lowered, true)
 		return lowered
 	}
-	normalizes := slices.ContainsFunc(points, func(p Point) bool { return slices.Contains(p.Reasons[:], normalized) })
-	if c.Run == nil || c.Traffic.Steady() || normalizes || !slices.ContainsFunc(points, Point.AnyFree) {
+	if c.Run == nil || c.Traffic.Steady() || c.normalizes() || !slices.ContainsFunc(points, Point.AnyFree) {
 		return choice
 	}
 	if !j.Safe(c.Strict).Hold() || j.OnGiven().Hold() {

@@ -31,7 +31,8 @@ func NewFinder(ctx context.Context) *Finder { return &Finder{ctx: ctx} }
 // Of returns the share of the selected packets that each of an offer's streams loses, if a given
 // share of the jobs meet its background work.
 func (f *Finder) Of(o offer.Offer, meeting float64) []Estimate {
-	if o.Piece > 0 && meeting >= 1 {
+	const most = 0.25 // from such a share on, a second simulation would change the rates little
+	if o.Piece > 0 && (meeting >= 1 || meeting >= most && !o.Flat()) {
 		return f.withRetries(o)
 	}
 	calm := o

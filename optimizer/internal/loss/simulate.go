@@ -64,7 +64,7 @@ func (f *Finder) simulate(o offer.Offer) []Estimate {
 // slowestDrift is that of the longest surge that is worth its work. Near saturation any would be
 // longer, and a count serves better.
 func (m *model) slowestDrift() float64 {
-	bursts := max(50_000, 60*float64(m.Places()))
+	bursts := max(16_000, 40*float64(m.Places()))
 	return math.Log(reach/min(m.Limit(), 1)) * m.workInASlot() / bursts
 }
 
