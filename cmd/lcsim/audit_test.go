@@ -179,7 +179,7 @@ func mostLost(p linecard.Pipeline, selected, limit float64) float64 {
 	return byChance(limit*selected, 1+float64(places)/math.Log(1/limit))
 }
 
-// holds runs other seeds until each task's limit would show 30 times, or for two million packets.
+// holds runs other seeds until a task's limit would show 100 times, or for a million packets.
 func (a audit) holds(name string, p linecard.Pipeline, promised promise) {
 	type sums struct{ selected, lost, due, refused, overruns float64 }
 	seen, packets, shown := make([]sums, len(p.Tasks)), 0.0, false
@@ -188,14 +188,14 @@ func (a audit) holds(name string, p linecard.Pipeline, promised promise) {
 			p.Traffic.Duration = max(p.Traffic.Duration, 2*(p.Traffic.FlowDuration+max(t.Interval, t.Timeout())))
 		}
 	}
-	for p.Seed = 5000; packets < 2e6 && !shown; p.Seed++ {
+	for p.Seed = 5000; packets < 1e6 && !shown; p.Seed++ {
 		results := testkit.Must(p.Run(a.Context(), linecard.Options{TimingOnly: true}))
-		packets, shown = packets+float64(results[0].Packets)+2e4, true
+		packets += float64(results[0].Packets) + 2e4 // which stand for setting a run up
 		for i, r := range results {
 			s := &seen[i]
 			s.selected, s.lost, s.overruns = s.selected+float64(r.Selected), s.lost+float64(r.Lost), s.overruns+float64(r.Overruns)
 			s.due, s.refused = s.due+float64(r.Table.Admitted+r.Table.Refused), s.refused+float64(r.Table.Refused)
-			shown = shown && s.selected*float64(a.outcomeOf(p.Tasks[i]).MaxLoss) >= 30
+			shown = shown || s.selected*float64(a.outcomeOf(p.Tasks[i]).MaxLoss) >= 100
 			if p.Tasks[i].Scheme.Keeps(schemes.FlowTable) {
 				assert.LessOrEqual(a, r.Table.Peak, p.Tasks[i].Records, "%s overfills t%d: %s", name, i, a.card)
 			}

@@ -106,7 +106,7 @@ func (d *drawer) add(v settings.Values, options ...option) settings.Values {
 func (d *drawer) card(flat bool) drawnCard {
 	c := drawnCard{flat: flat, top: settings.Values{
 		"link": d.oneOf("oc48", "oc192", "oc768", "100ge", "400ge"), "max-loss": d.oneOf("1e-2", "1e-3", "1e-3", "1e-4"),
-		"flows": d.whole(300, 30_000), "sizes": d.oneOf("pareto:1.1", "pareto:0.8", "uniform:8", "tg:30:100"), "seed": fmt.Sprint(d.IntN(1000)),
+		"flows": d.whole(1000, 30_000), "sizes": d.oneOf("pareto:1.1", "pareto:0.8", "uniform:8", "tg:30:100"), "seed": fmt.Sprint(d.IntN(1000)),
 	}}
 	d.slot = testkit.Must(hwmodel.ParseLink(c.top["link"])).SlotNanoseconds()
 	d.add(c.top, option{0.7, "strict", "true"}, option{0.04, "policy", "limit"}, option{0.1, "traffic", d.oneOf("worst", "syn-flood", "single-flow")},
@@ -128,7 +128,7 @@ func (d *drawer) card(flat bool) drawnCard {
 func (d *drawer) memory(flat, fast bool) settings.Values {
 	parts := slices.DeleteFunc(memory.Catalogue(), func(p memory.Part) bool { return p.Spec().SRAM != fast })
 	part := parts[d.IntN(len(parts))].Spec().Name
-	v := settings.Values{"fifo": d.oneOf("0", "1", "2", "4", "8", "8", "16", "16", "32", "40")}
+	v := settings.Values{"fifo": d.oneOf("0", "1", "2", "4", "4", "8", "8", "8", "16", "16", "16", "32", "40")}
 	switch {
 	case flat && fast:
 		v["part"] = d.slots(0.01, 0.3)
@@ -162,11 +162,15 @@ func (d *drawer) task(c drawnCard) settings.Values {
 	if d.IntN(6) == 0 || v["scheme"] == "lookup" {
 		return settings.Values{"scheme": "lookup", "in": v["in"], "pp": rate, "reads": d.oneOf("1", "2", "3")}
 	}
+	if d.IntN(3) == 0 { // a period that a scan of the table may fit in, and that the traffic may reach
+		records := math.Round(d.between(30, 500))
+		period := fmt.Sprintf("%.3gns", records*max(access, d.slot/2)*d.between(6, 60))
+		v["tmax"], v[d.oneOf("interval", "interval", "idle-timeout", "active-timeout")] = fmt.Sprint(records), period
+	}
 	if in == 1 && d.IntN(3) == 0 {
 		v["carry-to"], v["hybrid-bits"] = "m0", d.oneOf("4", "6")
 	}
 	return d.add(v, option{0.15, "bucket", d.oneOf("1", "2", "4")}, option{0.15, "key", "ipv6"}, option{0.1, "adaptation", "stall"},
-		option{0.25, "interval", d.slots(1e4, 2e5)}, option{0.12, "idle-timeout", d.slots(1e4, 2e5)}, option{0.05, "active-timeout", d.slots(3e4, 2e5)},
 		option{0.2, "pf", rate}, option{0.2, "pp", rate}, option{0.15, "pstart", rate}, option{0.5, "rows", d.oneOf("1", "2", "3", "5")},
 		option{0.1, "when-full", "evict"}, option{0.05, "max-samples", d.whole(1e6/d.slot, 3e8/d.slot)}, option{0.15, "max-loss", d.oneOf("1e-2", "1e-3")})
 }

@@ -57,18 +57,23 @@ func (f *Finder) Of(o offer.Offer, meeting float64) []Estimate {
 // packet. If there are x tries for each carry that is due, x·(1 − blocked) get through, and those
 // are the carries of the packets that were not lost.
 func (f *Finder) withRetries(o offer.Offer) []Estimate {
-	const rare = 1e-9 // so few retries change no printed digit
+	const rare, seldom = 1e-9, 0.005 // so few retries change no printed digit, and so few no simulation
 	losses := f.first(o)
 	i := slices.IndexFunc(o.Streams, func(s offer.Stream) bool { return s.Retries })
-	if i < 0 || o.Turns() || losses[i].Value < rare*o.Streams[i].Reach[0] {
+	if i < 0 || o.Turns() {
 		return losses
 	}
-	reach := o.Streams[i].Reach[0]
-	tries := search.HighestWithNoise(1, 1/reach, 1, 1e-6, func(x float64) (passed, power float64) {
-		lost := f.first(retried(o, x))[i]
-		return x * (1 - lost.Value/(x*reach)*(1-reach)), min(lost.Power, 1)
-	})
-	return f.first(retried(o, tries))
+	reach, simulated := o.Streams[i].Reach[0], losses[i].Method.Simulated()
+	switch blocked := losses[i].Value / reach; {
+	case blocked < rare, simulated && blocked < seldom:
+		return losses
+	case simulated: // one step, which takes the tries to double the share that is blocked
+		return f.first(retried(o, 1/max(1-2*blocked, reach)))
+	}
+	return f.first(retried(o, search.Highest(1, 1/reach, 1, 1e-6, func(x float64) float64 {
+		blocked := f.first(retried(o, x))[i].Value / (x * reach)
+		return x * (1 - blocked*(1-reach))
+	})))
 }
 
 // retried returns an offer with so many tries for each carry.
