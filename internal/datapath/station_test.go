@@ -86,3 +86,15 @@ func TestBackgroundWorkYieldsAfterOneAccess(t *testing.T) {
 	assert.Equal(t, hwmodel.Time(1200), scan.finish(false))
 	assert.Equal(t, Usage{Bursts: 10, Busy: 1000}, scan.Use[0])
 }
+
+func TestTasksShareIdleTimeEqually(t *testing.T) {
+	s := NewStations([]memory.Unit{{Part: memory.Flat(hwmodel.Nanosecond)}})[0]
+	long, later, sooner := NewScan("long", 0, []*Station{s}), NewScan("later", 1, []*Station{s}), NewScan("sooner", 1, []*Station{s})
+	long.Start(0, 0, []Chore{{Reads: 100_000, Bursts: 3}})
+	later.Start(3000*hwmodel.Nanosecond, 2*hwmodel.Second, []Chore{{Reads: 6400, Bursts: 1}})
+	sooner.Start(3000*hwmodel.Nanosecond, hwmodel.Second, []Chore{{Reads: 640, Bursts: 1}})
+	for scan, ends := range map[*Scan]float64{sooner: 3000 + 2*640, later: 3000 + 2*(640+6400)} {
+		_, done := scan.Progress(hwmodel.Millisecond)
+		assert.InEpsilon(t, ends, done.Nanoseconds(), 0.02, scan.Name)
+	}
+}
