@@ -48,6 +48,7 @@ func TestAudit(t *testing.T) {
 			tasks = card.answer(t, true)
 		}
 		counts.add(fmt.Sprintf("flat %t: %s", card.flat, tasks[0].CardGrade()))
+		t.Log(tasks[0].CardGrade(), card)
 		audited := map[string]bool{}
 		for _, task := range tasks {
 			pipeline, _ := task.Final().Contenders()
@@ -221,7 +222,9 @@ func (a audit) fits(p linecard.Pipeline, own linecard.Task, results []*linecard.
 		var bytes hwmodel.Bytes
 		for i, t := range p.Tasks {
 			o := a.outcomeOf(t)
-			sizes, homes := o.Final().Card.StateBytes(t.Scheme, t.Params), o.Final().Card.Memories(t.Scheme)
+			card := o.Final().Card
+			card.RecordBytes = t.Scheme.RecordSize(t.Config) // with any timestamps
+			sizes, homes := card.StateBytes(t.Scheme, t.Params), card.Memories(t.Scheme)
 			if k := slices.IndexFunc(homes, func(home linecard.Memory) bool { return home.Unit.Name == m.Name }); k >= 0 {
 				bytes += sizes[k]
 			}

@@ -105,7 +105,7 @@ func (d *drawer) add(v settings.Values, options ...option) settings.Values {
 // card draws one of up to four tasks on one or two memories. Its losses are high enough for a run to show.
 func (d *drawer) card(flat bool) drawnCard {
 	c := drawnCard{flat: flat, top: settings.Values{
-		"link": d.oneOf("oc48", "oc192", "oc768", "100ge", "400ge"), "max-loss": d.oneOf("1e-2", "1e-3", "1e-3", "1e-4"),
+		"link": d.oneOf("oc48", "oc192", "oc768", "100ge", "400ge", "4x100ge"), "max-loss": d.oneOf("1e-2", "1e-3", "1e-3", "1e-4"),
 		"flows": d.whole(1000, 30_000), "sizes": d.oneOf("pareto:1.1", "pareto:0.8", "uniform:8", "tg:30:100"), "seed": fmt.Sprint(d.IntN(1000)),
 	}}
 	d.slot = testkit.Must(hwmodel.ParseLink(c.top["link"])).SlotNanoseconds()
@@ -166,6 +166,8 @@ func (d *drawer) task(c drawnCard) settings.Values {
 		records := math.Round(d.between(30, 500))
 		period := fmt.Sprintf("%.3gns", records*max(access, d.slot/2)*d.between(6, 60))
 		v["tmax"], v[d.oneOf("interval", "interval", "idle-timeout", "active-timeout")] = fmt.Sprint(records), period
+		v["ageing"] = period
+		d.add(v, option{0.3, "end-on-fin", "off"})
 	}
 	if in == 1 && d.IntN(3) == 0 {
 		v["carry-to"], v["hybrid-bits"] = "m0", d.oneOf("4", "6")
