@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lcsim/lcsim/cmd/internal/record"
+	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/support/testkit"
 	"github.com/lcsim/lcsim/linecard"
@@ -22,17 +23,40 @@ import (
 
 var (
 	auditFrom  = flag.Int("audit.from", 0, "the first card that TestAudit, and each test of a law, draws")
-	auditCards = flag.Int("audit.cards", 4, "how many cards each draws")
+	auditCards = flag.Int("audit.cards", 0, "how many cards each draws; 0 for a few quick ones")
 )
 
-// forEachCard runs a test on each of the cards asked for. Every second one has a banked or pipelined memory.
+// cardsAskedFor yields each card with its number. Every second one has a banked or pipelined memory, and
+// takes seconds. So the quick ones are flat, but for one small card with two copies of a part.
+func cardsAskedFor(yield func(n int, card drawnCard) bool) {
+	const quick = 8
+	count, step := *auditCards, 1
+	if count == 0 {
+		count, step = quick, 2
+	}
+	for n := *auditFrom; n < *auditFrom+count; n += step {
+		if !yield(n, newDrawer(n).card(n%2 == 0)) {
+			return
+		}
+	}
+	if *auditCards == 0 {
+		yield(1, drawnCard{
+			top:      settings.Values{"link": "oc768", "max-loss": "1e-2", "flows": "2000", "sizes": "uniform:8", "strict": "true"},
+			memories: []settings.Values{{"part": "2x40ns", "outstanding": "4", "fifo": "8"}},
+			tasks:    []settings.Values{{"scheme": "nf", "in": "m0", "tmax": "2000"}, {"scheme": "nf", "in": "m0", "tmax": "2000"}},
+		})
+	}
+}
+
+// forEachCard runs a test on each of those cards, with a drawer for what else it needs.
 func forEachCard(t *testing.T, test func(t *testing.T, d *drawer, card drawnCard)) {
 	t.Parallel()
-	for n := *auditFrom; n < *auditFrom+*auditCards; n++ {
+	for n, card := range cardsAskedFor {
 		t.Run(fmt.Sprint(n), func(t *testing.T) {
 			t.Parallel()
-			d := newDrawer(n)
-			test(t, d, d.card(n%2 == 0))
+			d := newDrawer(-n - 1)
+			d.slot = testkit.Must(hwmodel.ParseLink(card.top["link"])).SlotNanoseconds()
+			test(t, d, card)
 		})
 	}
 }

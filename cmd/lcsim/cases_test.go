@@ -51,7 +51,7 @@ func TestEachTableKeepsToItsOwnRoom(t *testing.T) {
 	expect(t, tasksIn(t, "small-table", "--traffic worst --packets 1e6 --set nf.tmax=3000")[0], "feasible=true; table_peak=3000")
 	alone := answer(t, "--link oc192 --flows 1e5 --sram 2ns --scheme ssh --memory 200kB")
 	expect(t, tasksIn(t, "step-counts", "")[1], "verdict=feasible; tmax="+alone["tmax"])
-	assert.Less(t, alone.Number(t, "sram_bytes")+alone.Number(t, "step_bytes"), 200e3)
+	assert.Less(t, alone.Number(t, "sram_bytes")+alone.Number(t, "step_count_bytes"), 200e3)
 }
 
 func TestEachTaskMeetsItsOwnLimit(t *testing.T) {

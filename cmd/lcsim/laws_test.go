@@ -44,11 +44,10 @@ func sameAnswers(t *testing.T, want, got []*record.Outcome, card drawnCard) {
 
 // It is not parallel, since it changes the cores.
 func TestLawPure(t *testing.T) {
-	for n := *auditFrom; n < *auditFrom+*auditCards; n += 3 {
-		card := newDrawer(n).card(n%2 == 0)
+	for n, card := range cardsAskedFor {
 		first := card.answer(t, false)
 		newDrawer(n+1).card(true).answer(t, false)
-		cores := runtime.GOMAXPROCS(1 + 2*(n%2))
+		cores := runtime.GOMAXPROCS(1 + 2*(n/2%2))
 		again := card.answer(t, false)
 		runtime.GOMAXPROCS(cores)
 		sameAnswers(t, first, again, card)
