@@ -18,7 +18,7 @@ func (l *ledger) splitsFlows(r *Result, traced hwmodel.Time) bool {
 		return true
 	case l.census != nil && l.Interval > 0: // a census counts whole flows
 		return true
-	case l.flows.Captured() && l.IdleTimeout > 0: // a FIN ends a record, and an ACK follows it
+	case l.flows.Captured() && l.EndsOnFIN(): // a FIN ends a record, and an ACK follows it
 		return true
 	}
 	longestFlow := cmp.Or(l.flowDuration, traced)

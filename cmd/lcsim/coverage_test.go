@@ -154,6 +154,8 @@ func drawSetting(rng *rand.Rand) string {
 	give(0.5, "--export-rate %.3g", flows/life*between(0.003, 0.3))
 	give(0.2, "--export-sampler independent")
 	give(0.3, "--export-control %s", oneOf("conservative", "aggressive"))
+	give(0.2, "--end-on-fin off")
+	give(0.2, "--ageing %.3gs", life*between(0.05, 1))
 	return flags.String()
 }
 
