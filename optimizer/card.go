@@ -41,11 +41,33 @@ type group struct {
 }
 
 func solve(ctx context.Context, problems []Problem) (*card, error) {
+	groups, err := newGroups(ctx, problems)
+	if err != nil {
+		return nil, err
+	}
+	c := &card{groups, make([]*Plan, len(problems))}
+	if err := c.forEachGroup((*group).solve); err != nil {
+		return nil, err
+	}
+	for _, g := range c.groups {
+		for _, member := range g.members() {
+			c.plans[g.problems[member]] = g.reports[member].plan()
+		}
+	}
+	if len(problems) > 1 {
+		introduce(c.plans, func(p *Plan) *linecard.Design { return &p.Design })
+	}
+	gradeCard(c.plans)
+	return c, ctx.Err()
+}
+
+// newGroups parts a card's tasks by their memories, with the rates still to be chosen.
+func newGroups(ctx context.Context, problems []Problem) (groups []*group, _ error) {
 	tasks, err := newTasks(ctx, problems)
 	if err != nil {
 		return nil, err
 	}
-	c, grouped := &card{plans: make([]*Plan, len(tasks))}, make([]bool, len(tasks))
+	grouped := make([]bool, len(tasks))
 	for n := range tasks {
 		if grouped[n] {
 			continue
@@ -57,21 +79,9 @@ func solve(ctx context.Context, problems []Problem) (*card, error) {
 		for _, member := range g.members() {
 			grouped[g.problems[member]] = true
 		}
-		c.groups = append(c.groups, g)
+		groups = append(groups, g)
 	}
-	if err := c.forEachGroup((*group).solve); err != nil {
-		return nil, err
-	}
-	for _, g := range c.groups {
-		for _, member := range g.members() {
-			c.plans[g.problems[member]] = g.reports[member].plan()
-		}
-	}
-	if len(tasks) > 1 {
-		introduce(c.plans, func(p *Plan) *linecard.Design { return &p.Design })
-	}
-	gradeCard(c.plans)
-	return c, ctx.Err()
+	return groups, nil
 }
 
 func (c *card) forEachGroup(work func(*group) error) error {

@@ -110,26 +110,28 @@ func (e *execution) runTo(ctx context.Context, trials int) ([]*Verdict, error) {
 	return verdicts, ctx.Err()
 }
 
-// judgeRuns grades a group's executed tasks, after gathering more evidence if that is in reach.
+// tally returns what a group's runs saw, by task. It adds further ones if the evidence that it lacks is in reach.
+func (g *group) tally(ctx context.Context, runs *series) (seen []*judge.Tally, further int, _ error) {
+	more := g.newSeries(g.reports[g.members()[0]].judge.Card, linecard.Options{TimingOnly: true})
+	seen = make([]*judge.Tally, len(g.tasks))
+	for i, n := range g.members() {
+		more.designs[i].Seed += uint64(runs.count)
+		more.sums[i].tally = runs.sums[i].tally
+		seen[n] = &more.sums[i].tally
+	}
+	further = g.furtherRuns(seen)
+	return seen, further, more.runTo(ctx, further)
+}
+
+// judgeRuns grades a group's executed tasks.
 func (g *group) judgeRuns(ctx context.Context, runs *series, verdicts []*Verdict) error {
-	seen := make([]*judge.Tally, len(g.tasks))
+	seen, further, err := g.tally(ctx, runs)
+	if err != nil {
+		return err
+	}
 	for i, n := range g.members() {
 		v := verdicts[g.problems[n]]
 		v.Run, v.Trials = runs.first[i], runs.trials(i)
-		tally := v.Trials.tally
-		seen[n] = &tally
-	}
-	further := g.furtherRuns(seen)
-	if further > 0 {
-		more := g.newSeries(g.reports[g.members()[0]].judge.Card, linecard.Options{TimingOnly: true})
-		for i, n := range g.members() {
-			more.designs[i].Seed += uint64(runs.count)
-			more.sums[i].tally = *seen[n]
-			seen[n] = &more.sums[i].tally
-		}
-		if err := more.runTo(ctx, further); err != nil {
-			return err
-		}
 	}
 	for _, n := range g.members() {
 		r, v := *g.reports[n], verdicts[g.problems[n]]
@@ -154,16 +156,28 @@ func (g *group) judgeRuns(ctx context.Context, runs *series, verdicts []*Verdict
 // furtherRuns is how many more runs would settle the loss and the refusals of the tasks that are
 // unproven, or 0 if one is infeasible, or if that would take more than a few seconds.
 func (g *group) furtherRuns(seen []*judge.Tally) int {
-	// A run's cost is reckoned in synthetic packets that are not selected.
-	const budget, perRun, perJob, perChurnedJob, perCaptured = 6e8, 1e5, 10, 50, 5
-	traffic, runs, cost := g.first.Traffic, 0.0, perRun
+	var runs float64
 	for _, n := range g.members() {
-		r, each := g.reports[n], seen[n]
+		r := g.reports[n]
 		checks := r.judge.Observed(r.checks, seen)
 		if judge.VerdictOf(checks, r.task.Policy == Traffic) == judge.Infeasible {
 			return 0
 		}
-		runs = max(runs, r.judge.FurtherRuns(checks, each))
+		runs = max(runs, r.judge.FurtherRuns(checks, seen[n]))
+	}
+	if runs > g.affordableRuns(seen) {
+		return 0
+	}
+	return int(runs)
+}
+
+// affordableRuns is how many runs like those seen take a few seconds.
+func (g *group) affordableRuns(seen []*judge.Tally) float64 {
+	// A run's cost is reckoned in synthetic packets that are not selected.
+	const budget, perRun, perJob, perChurnedJob, perCaptured = 6e8, 1e5, 10, 50, 5
+	traffic, cost := g.first.Traffic, perRun
+	for _, n := range g.members() {
+		each := seen[n]
 		if traffic.Churns() { // which makes only the selected ones, but warms up and takes longer over each
 			cost += perChurnedJob * float64(each.Selected) / float64(each.Runs)
 		} else {
@@ -173,10 +187,7 @@ func (g *group) furtherRuns(seen []*judge.Tally) int {
 	if traffic.Trace != nil {
 		cost *= perCaptured
 	}
-	if runs*cost > budget {
-		return 0
-	}
-	return int(runs)
+	return budget / cost
 }
 
 // addNotes says what the first run shows of the estimates.

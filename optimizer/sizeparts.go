@@ -23,14 +23,17 @@ func rankParts(parts []PartFit) {
 
 // tryPart puts a part in place of the proposal's flat memory, at the proposal's rates.
 func (z *sizer) tryPart(proposal *Sizing, part memory.Part) PartFit {
-	p, fit := z.on(proposal.Hardware, part), PartFit{Part: part}
-	p.PPR, p.ESR, z.maxError = 0, 0, 0
+	p, fit := onPart(proposal.Problem, part), PartFit{Part: part}
+	p.PPR, p.ESR, z.aims = 0, 0, []*aim{{}}
 	for _, rate := range rates {
 		p.Params = p.Params.With(rate, proposal.Verdict.Chosen.Rate(rate))
 	}
-	if g := z.settle(p); g != nil {
+	for _, g := range z.settle([]Problem{p}) {
 		j := g.chooser.At(g.choice.Points)
-		fit.Margin, fit.Shortage = 1/j.AtUsualShares().HighestLoad(), z.shortageOf(g)
+		fit.Margin = 1 / j.AtUsualShares().HighestLoad()
+		if short := z.shortageOf(g); short != nil {
+			fit.Shortage = short.why
+		}
 	}
 	return fit
 }

@@ -4,273 +4,290 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
+	"maps"
 	"slices"
-	"sync"
 
 	"github.com/lcsim/lcsim/hwmodel"
-	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/memory"
-	"github.com/lcsim/lcsim/optimizer/internal/judge"
-	"github.com/lcsim/lcsim/optimizer/internal/offer"
+	"github.com/lcsim/lcsim/optimizer/internal/loss"
+	"github.com/lcsim/lcsim/optimizer/internal/room"
 	"github.com/lcsim/lcsim/optimizer/internal/search"
 	"github.com/lcsim/lcsim/schemes"
 )
 
-// sizer searches for hardware that meets a target.
+// A sizer finds the least hardware on which a card's checks hold. It raises the knobs that a failed
+// check names until none fails, and then lowers each in turn. One task is the least card.
 type sizer struct {
 	ctx      context.Context
-	problem  Problem
-	target   Target
-	maxError float64 // what the search aims at
-	// measured holds the errors that runs have shown. It is nil while a bound decides.
-	measured map[measuredKey]measurement
-	latest   measurement // of the last card that got as far as its runs
-	share    float64     // θk at the target size
-	quick    bool        // judge without running the traffic
-	err      error
+	problems []Problem
+	aims     []*aim // by problem
+	// seeksFlat puts one flat memory in place of a design's own. wholeCard sizes each memory of a
+	// Sharing, for every stress.
+	seeksFlat, wholeCard bool
+
+	knobs  map[knob]span
+	proof  proof
+	finder *loss.Finder // one for all cards, so that a memory which did not change is not simulated again
+	err    error        // the first; after it every card fails
 }
 
-// on returns the problem on a card with one memory. It is the card's SRAM if the
-// part is one, or if it is flat and faster than any DRAM.
-func (z *sizer) on(h Hardware, part memory.Part) Problem {
-	const fastestDRAM = 10 * hwmodel.Nanosecond
-	p := z.problem
-	p.Card.DRAM, p.Card.SRAM, p.Card.State = part, nil, linecard.Auto
-	if spec := part.Spec(); spec.SRAM || spec.Kind == memory.KindFlat && spec.Access < fastestDRAM {
-		p.Card.DRAM, p.Card.SRAM = nil, part
+func newSizer(ctx context.Context, problems []Problem, targets []Target) *sizer {
+	z := &sizer{ctx: ctx, finder: loss.NewFinder(ctx)}
+	for n, p := range problems {
+		p.Scheme = rememberingBestLoad(*p.Scheme)
+		z.problems, z.aims = append(z.problems, p), append(z.aims, newAim(p, targets[n]))
 	}
-	width := cmp.Or(p.Card.DRAMWidth, p.Card.SRAMWidth)
-	p.Card.DRAMWidth, p.Card.SRAMWidth, p.Card.SRAMSize = width, width, 0
-	p.Card.Tmax, p.Card.Counters, p.Card.FIFO, p.MemoryBytes, p.Policy = h.Records, 0, h.FIFO, 0, Safe
-	return p
+	return z
 }
 
-// rememberingBestLoad returns the scheme with a BestLoad that keeps its last answer. Every
-// card of a search asks the same, and the answer takes longer than all the rest.
-func rememberingBestLoad(s schemes.Scheme) *schemes.Scheme {
-	var mutex sync.Mutex
-	var asked []float64
-	var size int
-	var load float64
-	var err error
-	if find := s.BestLoad; find != nil {
-		s.BestLoad = func(theta []float64, k int) (float64, error) {
-			mutex.Lock()
-			defer mutex.Unlock()
-			if k != size || !slices.Equal(theta, asked) {
-				asked, size = slices.Clone(theta), k
-				load, err = find(theta, k)
-			}
-			return load, err
+// find returns a proposal whose errors have been executed.
+func (z *sizer) find() (found setting, sizings []*Sizing, err error) {
+	const attempts = 3
+	if z.seeksFlat {
+		z.tieFreeRates()
+	} else {
+		z.freezeRates(nil)
+	}
+	for n := range z.problems {
+		z.problems[n].Policy, z.problems[n].Strict = Safe, z.problems[n].Strict || z.wholeCard
+	}
+	for range attempts {
+		if found, err = z.propose(); err != nil {
+			return nil, nil, err
+		}
+		sizings = z.sizingsOf(found)
+		if !slices.ContainsFunc(sizings, func(s *Sizing) bool { return s.Missed }) {
+			break
 		}
 	}
-	return &s
+	return found, sizings, z.err
 }
 
-func (z *sizer) relativeError(b schemes.Bound) (float64, bool) {
-	if b.Missing != "" || z.share == 0 {
-		return 0, false
+// propose finds a setting of which no knob can be lowered, with the best proof that any can have.
+func (z *sizer) propose() (setting, error) {
+	z.knobs, z.proof = z.spans(), calculated
+	s, short := z.grow()
+	for short != nil && short.ofProof && z.proof < unrefuted {
+		z.proof++
+		s, short = z.grow()
 	}
-	return math.Sqrt(b.Variance) / z.share, true
+	if short != nil {
+		return nil, cmp.Or(z.err, fmt.Errorf("%w: %s", ErrUnreachable, z.explain(s, short)))
+	}
+	if z.seeksFlat && z.aims[0].Error == 0 {
+		z.lower(s, knob{resource: speed})
+		z.freezeRates(s)
+	}
+	z.lowerAll(s)
+	if z.proof == unrefuted { // long runs take too long for the whole search, so they only add to what it found
+		const eighth = 1.125
+		z.proof = atLength
+		for short := z.shortageAt(s); short != nil && z.raise(s, short, eighth); {
+			short = z.shortageAt(s)
+		}
+		z.proof = unrefuted
+	}
+	return s, z.err
 }
 
-// settle returns a card's group, with its rates chosen. It returns nil once there is an error.
-func (z *sizer) settle(p Problem) (g *group) {
-	p.Analytic, p.Trials = z.quick, 1
-	if z.err == nil {
-		g, z.err = chosenAlone(z.ctx, p)
+// lowerAll lowers each knob in turn. Simulations are noisy, so one may free another, and it goes
+// round again. But a second search by runs would only chase luck.
+func (z *sizer) lowerAll(s setting) {
+	order := slices.SortedFunc(maps.Keys(s), func(a, b knob) int {
+		return cmp.Or(cmp.Compare(a.resource, b.resource), cmp.Compare(a.memory, b.memory), cmp.Compare(a.task, b.task))
+	})
+	for before := (setting{}); !maps.Equal(s, before); order = slices.DeleteFunc(order, z.isRough) {
+		before = maps.Clone(s)
+		for _, k := range order {
+			z.lower(s, k)
+		}
+	}
+}
+
+// grow raises knobs until the card meets its targets. If it never does, it returns the last shortage.
+func (z *sizer) grow() (setting, *shortage) {
+	s := setting{}
+	for k, span := range z.knobs {
+		s[k] = span.start
+	}
+	for short := z.shortageAt(s); short != nil; short = z.shortageAt(s) {
+		if !z.raise(s, short, 2) {
+			return s, short
+		}
+	}
+	for k, span := range z.knobs { // a table that only just meets an error would need instant memory
+		if k.resource == entries && s[k] > span.start && z.aims[k.task].Error > 0 {
+			roomier := maps.Clone(s)
+			roomier[k] = min(2*s[k], span.most)
+			if z.meets(roomier) {
+				s = roomier
+			}
+		}
+	}
+	return s, nil
+}
+
+// raise multiplies the first resources that a shortage wants and can have. It reports whether there were any.
+func (z *sizer) raise(s setting, short *shortage, factor float64) (raised bool) {
+	for i := 0; i < len(short.wants) && !raised; i++ {
+		for k, span := range z.knobs {
+			most, bears := span.most, k.memory == "" || short.group.chooser.Place(k.memory) >= 0
+			if k.resource == entries {
+				most, bears = min(most, cmp.Or(short.mostEntries, most)), k.task == short.problem
+			}
+			if bears && slices.Contains(short.wants[i], k.resource) && s[k] < most {
+				s[k], raised = min(max(int(factor*float64(s[k])), s[k]+1), span.most), true
+			}
+		}
+	}
+	return raised
+}
+
+// lower gives a knob the least amount at which the card meets its targets, as it does now.
+func (z *sizer) lower(s setting, k knob) {
+	const tenth = 0.1
+	least, now := z.knobs[k].least, s[k]
+	meets := func(amount int) bool {
+		s[k] = amount
+		return z.meets(s)
+	}
+	switch {
+	case now == least, z.isRough(k) && k.resource == places: // the memory's speed has taken any slack
+	case z.isRough(k) && k.resource != copies:
+		amountAt := func(by float64) int { return max(least, int(float64(now)/by)) }
+		widest := float64(now)
+		if k.resource == speed {
+			fastest := float64(accessAt(now))
+			amountAt, widest = func(by float64) int { return speedOf(hwmodel.Time(by * fastest)) }, float64(accessAt(least))/fastest
+		}
+		now = amountAt(search.Last(1, widest, tenth, func(by float64) bool { return meets(amountAt(by)) }))
+	default:
+		least = z.leastByFormulas(s, k)
+		if least == now || least > z.knobs[k].least && meets(least) {
+			now = least
+		} else if meets(now - 1) {
+			now = search.LeastWhole(least, now-1, meets)
+		}
+	}
+	s[k] = now
+}
+
+// leastByFormulas returns an amount below which a knob need not be tried. For a table or for
+// copies it is often the answer, and spares many simulations.
+func (z sizer) leastByFormulas(s setting, k knob) int {
+	if k.resource != entries && k.resource != copies || slices.ContainsFunc(z.problems, hasFreeRate) {
+		return z.knobs[k].least
+	}
+	z.proof, s = formulasOnly, maps.Clone(s)
+	return search.LeastWhole(z.knobs[k].least, s[k], func(amount int) bool {
+		s[k] = amount
+		return z.meets(s)
+	})
+}
+
+// isRough reports whether a knob moves an error that is found by runs, which tell no fine steps apart.
+func (z *sizer) isRough(k knob) bool {
+	if k.resource == entries {
+		return z.aims[k.task].byRuns()
+	}
+	for n, p := range z.problems {
+		if z.aims[n].byRuns() && hasFreeRate(p) && (k.memory == "" || p.Pipeline().Tasks[0].Uses(k.memory)) {
+			return k.resource != cache
+		}
+	}
+	return false
+}
+
+// explain says what is still short when no knob can be raised.
+func (z *sizer) explain(s setting, short *shortage) string {
+	p := z.on(s)[short.problem]
+	h := hardwareOf(p)
+	switch {
+	case z.wholeCard:
+		return fmt.Sprintf("task %s, even with %d entries and a FIFO of %d: %s", p.Card.Sharing.Name, h.Records, h.FIFO, short.why)
+	case z.seeksFlat:
+		return fmt.Sprintf("even with instant memory and %d records, %s", h.Records, short.why)
+	}
+	return fmt.Sprintf("on this memory, with %d entries and a FIFO of %d: %s", h.Records, h.FIFO, short.why)
+}
+
+// sizingsOf restates a setting for each task, and executes its error. A whole card's memories get
+// the size of what they hold.
+func (z *sizer) sizingsOf(s setting) []*Sizing {
+	problems, held := z.on(s), map[string]hwmodel.Bytes{}
+	sizings := make([]*Sizing, len(problems))
+	for _, g := range z.settle(problems) {
+		c := g.chooser.At(g.choice.Points).Card
+		for k, unit := range c.Memories {
+			held[unit.Name] = room.Bytes(c, k)
+			for n := range c.Tasks {
+				held[unit.Name] += room.LogBytes(c, n, k)
+			}
+			held[unit.Name] = min(held[unit.Name], cmp.Or(unit.Capacity(), held[unit.Name])) // runs showed the logs to be shorter
+		}
+		for _, place := range g.members() {
+			n, t := g.problems[place], g.tasks[place]
+			sizings[n] = &Sizing{Hardware: hardwareOf(t.Problem), TableSized: z.sizesTable(n), ByRuns: z.aims[n].byRuns()}
+			sizings[n].Error = z.aims[n].boundedError(t, c.Tasks[place].Params)
+			z.err = cmp.Or(z.err, z.aims[n].confirm(z.ctx, g.design(c, place), t.Trials, sizings[n]))
+		}
 	}
 	if z.err != nil {
 		return nil
 	}
-	return g
-}
-
-// shortage says why a card misses the target; "" if it meets it.
-func (z *sizer) shortage(p Problem) string {
-	g := z.settle(p)
-	if g == nil {
-		return "not tried"
-	}
-	return z.shortageOf(g)
-}
-
-// shortageOf makes the checks of a verdict, the quickest first.
-func (z *sizer) shortageOf(g *group) string {
-	z.step()
-	j := g.chooser.At(g.choice.Points)
-	defer func() { z.err = cmp.Or(z.err, g.fault(j.Card)) }()
-	aimed := j
-	if g.first.Strict {
-		aimed = j.On(j.AtLineRate())
-	}
-	for c := range judge.All(j.Budget(), j.On(j.WithoutFINs()).Roomy(), aimed.Adapting(), j.Safe(g.first.Strict)) {
-		if c.Outcome() != judge.Holds && c.Kind != judge.Stalls { // a stall's own check is of a flood beyond the plan
-			return shortages[c.Kind]
+	for n := range problems {
+		if z.wholeCard {
+			changeUnits(&problems[n], func(unit *memory.Unit) { unit.Size = cmp.Or(held[unit.Name], unit.Size) })
 		}
+		sizings[n].Problem = problems[n]
 	}
-	if j.Traffic.Trace == nil && !j.On(j.AsPlanned()).AtUsualShares().Withstands(j.Card.Planned()...).Hold() {
-		return "loses too much in bursts"
-	}
-	if why := z.inaccuracy(g, j.Card); why != "" {
-		return why
-	}
-	if !z.quick && !j.OnGiven().Hold() {
-		if holds, _ := g.holdsWhenRun(j.Card); !holds {
-			return "loses too much on the traffic"
-		}
-	}
-	return ""
+	return sizings
 }
 
-var shortages = map[judge.Kind]string{
-	judge.Load: "too slow on average", judge.Bytes: "too small for the state", judge.Loss: "loses too much in the worst case",
-	judge.Records: "refuses too many flows", judge.Refusals: "refuses too many flows",
-	judge.PolicerLoad: "too many samples for the policer", judge.Policer: "too many samples for the policer",
-	judge.Export:  "too many records to export",
-	judge.Periods: "too slow to scan the table", judge.Headroom: "too slow to scan the table",
+func hasFreeRate(p Problem) bool {
+	return slices.ContainsFunc(rates[:], func(rate schemes.Param) bool { return p.Scheme.Uses(rate) && p.Params.Rate(rate) == 0 })
 }
 
-// inaccuracy says why a group's task misses the error target at a card's rates; "" if it meets it.
-func (z *sizer) inaccuracy(g *group, c *offer.Card) string {
-	if z.maxError == 0 {
-		return ""
-	}
-	d := g.designs(c)[0]
-	relative, ok := z.relativeError(g.first.bound(d.Params))
-	if z.measured != nil {
-		z.latest = z.measure(d)
-		if relative, ok = z.latest.relative, true; math.IsInf(relative, 1) {
-			return "it gives no estimate, or no flow is of the kind asked about"
-		}
-	}
-	switch {
-	case !ok:
-		return "its bound cannot be calculated"
-	case relative <= z.maxError:
-		return ""
-	case relative >= 1:
-		return "its error is larger than what it estimates"
-	}
-	return fmt.Sprintf("its error is %.3g%% at best", 100*relative)
-}
+func isForwarding(p Problem) bool { return p.Scheme.Keeps(schemes.External) }
 
-func (z *sizer) step() {
-	if z.target.Progress != nil {
-		z.target.Progress()
-	}
-}
-
-// meets is false too for a table that is too small to be laid out.
-func (z *sizer) meets(h Hardware) bool {
-	p := z.on(h, memory.Flat(h.Access))
-	return p.Validate() == nil && z.shortage(p) == ""
-}
-
-// slowest returns h with the slowest memory that meets the target. The search spreads
-// out from the access time that h has, which is often the answer or near it.
-func (z *sizer) slowest(h Hardware) (Hardware, bool) {
-	fails := func(index int) bool { return !z.meets(Hardware{search.AccessAt(index), h.Records, h.FIFO}) }
-	low, high := 0, search.SlowestAccess+1 // the slowest known to meet it, and the fastest known not to
-	for at, stride := search.AccessIndex(h.Access), 1; low < at && at < high; stride *= 16 {
-		if fails(at) {
-			high, at = at, at-stride
-		} else {
-			low, at = at, at+stride
-		}
-	}
-	index := search.LeastWhole(low+1, high, fails) - 1
-	h.Access = search.AccessAt(index)
-	return h, index > 0
-}
-
-// grow multiplies the table until instant memory would do, up to so many entries for each
-// flow. It then doubles it, so that the memory need not be instant.
-func (z *sizer) grow(factor, perFlow int) (Hardware, error) {
-	card, flows := z.problem.Card, int(z.problem.Traffic.Flows)
-	h := Hardware{Access: search.AccessAt(1), Records: card.Tmax, FIFO: card.FIFO}
-	if z.problem.Scheme.RecordBytes == 0 {
-		h.Records = card.CounterCount()
-	}
-	grown := false
-	for !z.meets(h) {
-		if h.Records >= min(perFlow*flows, linecard.MaxRecords) || z.err != nil {
-			return h, fmt.Errorf("%w: even with instant memory and %d records, %s", ErrUnreachable, h.Records, z.shortage(z.on(h, memory.Flat(h.Access))))
-		}
-		h.Records, grown = min(factor*h.Records, linecard.MaxRecords), true
-	}
-	if grown && z.maxError > 0 {
-		h.Records = min(2*h.Records, linecard.MaxRecords)
-	}
-	return h, nil
-}
-
-// propose finds hardware of which no resource can be reduced.
-func (z *sizer) propose() (Hardware, error) {
-	h, err := z.grow(2, 64)
-	if err != nil {
-		return h, err
-	}
-	if z.maxError == 0 {
-		z.tieFreeRates()
-	}
-	if h, _ = z.slowest(h); z.err != nil {
-		return h, z.err
-	}
-	if z.maxError == 0 {
-		z.freezeRates(h)
-	}
-	// Execution is noisy, so shrinking one resource can free another.
-	for before := (Hardware{}); h != before && z.err == nil; {
-		before = h
-		if z.sizesTable() {
-			h.Records = search.LeastWhole(1, h.Records, func(n int) bool { return z.meets(Hardware{h.Access, n, h.FIFO}) })
-		}
-		h.FIFO = search.LeastWhole(0, h.FIFO, func(n int) bool { return z.meets(Hardware{h.Access, h.Records, n}) })
-		for next := search.AccessIndex(h.Access) + 1; next <= search.SlowestAccess && z.meets(Hardware{search.AccessAt(next), h.Records, h.FIFO}); next++ {
-			h.Access = search.AccessAt(next)
-		}
-	}
-	return h, nil
-}
-
-// sizesTable reports whether the target says anything about the table's size. A
-// rate does not for a sketch or an adaptive cache, which work at any size, nor for a
-// table whose filling cannot be calculated.
-func (z *sizer) sizesTable() bool {
-	s := z.problem.Scheme
-	return z.maxError > 0 || s.Keeps(schemes.FlowTable) && !s.Uses(schemes.Mu) && s.Theory.Admits != nil
-}
-
-// tieFreeRates sets the rate of the costliest packets, if the target leaves it open,
+// tieFreeRates sets the rate of the costliest packets, if a target of rates leaves it open,
 // to the rate that the target gives. Else any memory would do, at a rate near 0.
 func (z *sizer) tieFreeRates() {
-	p := &z.problem
+	p := &z.problems[0]
+	if z.aims[0].Error > 0 || p.PPR != 0 || p.ESR != 0 {
+		return
+	}
 	d, _ := p.Scheme.Declaration(p.Pipeline().Tasks[0].Config) // the problem is valid
 	gate := d.Stresses[0].Rate
 	for _, rate := range rates {
-		if given := p.Params.Rate(rate); gate != "" && p.Params.Rate(gate) == 0 && given != 0 && p.PPR == 0 && p.ESR == 0 {
-			p.Params = p.Params.With(gate, given)
+		if gate != "" && p.Params.Rate(gate) == 0 {
+			p.Params = p.Params.With(gate, p.Params.Rate(rate))
 		}
 	}
 }
 
-// freezeRates makes the rates chosen on h part of the target. Else any table would
-// do, at a rate near 0.
-func (z *sizer) freezeRates(h Hardware) {
-	g := z.settle(z.on(h, memory.Flat(h.Access)))
-	if g == nil {
-		return
-	}
-	p, point := &z.problem, pointOf(g.choice.Points[g.members()[0]])
-	for _, rate := range rates {
-		if value := point.Rate(rate); value != 0 && p.Params.Rate(rate) == 0 {
-			if point.Binding(rate) != Normalized {
-				value = search.Printed(value)
+// freezeRates makes the rates chosen at a setting the target of each task that has no error as
+// one. Else any hardware would do, at a rate near 0.
+func (z *sizer) freezeRates(s setting) {
+	for _, g := range z.settle(z.on(s)) {
+		for _, place := range g.members() {
+			n, point := g.problems[place], pointOf(g.choice.Points[place])
+			p := &z.problems[n]
+			keepsItsKey := z.wholeCard && (p.PPR != 0 || p.ESR != 0)
+			if z.aims[n].Error > 0 || keepsItsKey {
+				continue
 			}
-			p.Params = p.Params.With(rate, value)
+			for _, rate := range rates {
+				value := point.Rate(rate)
+				if value == 0 || p.Params.Rate(rate) != 0 {
+					continue
+				}
+				if point.Binding(rate) != Normalized {
+					value = search.Printed(value)
+				}
+				p.Params = p.Params.With(rate, value)
+			}
+			p.PPR, p.ESR = 0, 0
 		}
 	}
-	p.PPR, p.ESR = 0, 0
 }

@@ -1,17 +1,20 @@
 package optimizer
 
 import (
+	"context"
+	"fmt"
 	"math"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
-	"github.com/lcsim/lcsim/optimizer/internal/search"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
 	"github.com/lcsim/lcsim/schemes"
 )
 
-// Sizing for an error by execution.
+// A task's error as a target: by its bound, or by execution.
 
 const (
 	confirmingSeeds, searchSeeds = 8, 5
@@ -20,46 +23,132 @@ const (
 	searchSeed = 1 << 40
 )
 
+// An aim is a task's target, and what is known of its error.
+type aim struct {
+	Target
+	most float64 // the error that the search allows
+	size int     // the k of θk
+	// share is θk, and measured holds the errors that runs have shown. It is nil while a bound decides.
+	share    float64
+	measured map[measuredKey]float64
+}
+
 type measuredKey struct {
 	params  schemes.Params
 	records int
 }
 
-// A measurement is what some runs show of a card's relative error.
-type measurement struct {
-	relative float64
-	// noisy says that it took all the seeds, and that chance makes up much of it.
-	noisy bool
-	// crowded says that the table filled, so that any smaller one is less accurate.
-	crowded bool
+func newAim(p Problem, t Target) *aim {
+	a := &aim{Target: t, most: t.Error, size: p.TargetSize}
+	if t.Error > 0 && !t.Query && !t.Heavy {
+		a.share = shareAtTarget(p)
+	}
+	if t.Error > 0 && (a.share == 0 || !p.Scheme.HasBound()) {
+		a.measured = map[measuredKey]float64{}
+	}
+	return a
 }
 
-// accuracySeries returns the runs of a design, with no query but the target.
-func (z *sizer) accuracySeries(d linecard.Design) *series {
-	if z.target.Query {
+func (a *aim) byRuns() bool { return a.measured != nil }
+
+// shareAtTarget is θk at the target size, among the flows that the scheme sees.
+func shareAtTarget(p Problem) float64 {
+	shares := p.Traffic.Population(p.Scheme.Sees).Sizes.Shares
+	if p.TargetSize > len(shares) {
+		return 0
+	}
+	return shares[p.TargetSize-1]
+}
+
+// boundedError is the relative error that a task's bound allows; 0 if it has none.
+func (a *aim) boundedError(t *task, p schemes.Params) float64 {
+	if a.share == 0 {
+		return 0
+	}
+	b := t.bound(p)
+	if b.Missing != "" {
+		return 0
+	}
+	return math.Sqrt(b.Variance) / a.share
+}
+
+// rememberingBestLoad returns the scheme with a BestLoad that keeps its last answer. Every
+// card of a search asks the same, and the answer takes longer than all the rest.
+func rememberingBestLoad(s schemes.Scheme) *schemes.Scheme {
+	var mutex sync.Mutex
+	var asked []float64
+	var size int
+	var load float64
+	var err error
+	if find := s.BestLoad; find != nil {
+		s.BestLoad = func(theta []float64, k int) (float64, error) {
+			mutex.Lock()
+			defer mutex.Unlock()
+			if k != size || !slices.Equal(theta, asked) {
+				asked, size = slices.Clone(theta), k
+				load, err = find(theta, k)
+			}
+			return load, err
+		}
+	}
+	return &s
+}
+
+// inaccuracy says why a group's task misses its error at a card's rates; nil if it meets it.
+func (z *sizer) inaccuracy(g *group, c *offer.Card, place int) *shortage {
+	t, a := g.tasks[place], z.aims[g.problems[place]]
+	if a.Error == 0 {
+		return nil
+	}
+	relative, entriesPerFlow := a.boundedError(t, c.Tasks[place].Params), 64 // by then few flows share a counter
+	if a.byRuns() {
+		relative, z.err = a.measure(z.ctx, g.design(c, place))
+	}
+	if a.byRuns() && t.Scheme.RecordBytes > 0 { // which take long to run, and gain little once every flow has one
+		entriesPerFlow = 4
+	}
+	short := &shortage{
+		why: fmt.Sprintf("its error is %.3g%% at best", 100*relative), wants: [][]resource{{entries}},
+		mostEntries: entriesPerFlow * int(max(t.Traffic.Flows, t.seen.Flows)), group: g, problem: g.problems[place],
+	}
+	if hasFreeRate(t.Problem) {
+		short.wants = append(short.wants, []resource{copies, places})
+	}
+	switch {
+	case math.IsInf(relative, 1):
+		short.why, short.wants = "it gives no estimate, or no flow is of the kind asked about", moreEntries
+	case relative == 0 && !a.byRuns() && t.bound(c.Tasks[place].Params).Missing != "":
+		short.why = "its bound cannot be calculated"
+	case relative <= a.most:
+		return nil
+	case relative >= 1:
+		short.why = "its error is larger than what it estimates"
+	}
+	return short
+}
+
+// series returns the runs of a design, with no query but the target.
+func (a *aim) series(d linecard.Design) *series {
+	if a.Query {
 		d.Queries = d.Queries[:1]
 	} else {
 		d.Queries = nil
 	}
-	d.ErrorSize = z.problem.TargetSize
+	d.ErrorSize = a.size
 	return newSeries([]linecard.Design{d}, []linecard.Options{{}})
-}
-
-func (z *sizer) missOf(t Trials) Mean {
-	if z.target.Query {
-		return t.Answers[0].Error
-	}
-	return t.TargetMiss
 }
 
 // errorOf returns the root-mean-square relative error of some runs on the target, and
 // that which their standard errors foretold, or 0. A run with no estimate makes the
 // first infinite.
-func (z *sizer) errorOf(t Trials) (executed, foretold float64) {
-	miss, scale, bars, truth := z.missOf(t), t.TargetTrue.Value, t.TargetError, t.TargetTrue.Value
-	if z.target.Query {
-		a := t.Answers[0]
-		scale, bars, truth = 1, a.StdError, a.Truth.Packets.Value
+func (a *aim) errorOf(t Trials) (executed, foretold float64) {
+	miss, scale, bars, truth := t.TargetMiss, t.TargetTrue.Value, t.TargetError, t.TargetTrue.Value
+	switch {
+	case a.Query:
+		answer := t.Answers[0]
+		miss, scale, bars, truth = answer.Error, 1, answer.StdError, answer.Truth.Packets.Value
+	case a.Heavy:
+		miss, scale, bars, truth = t.PerFlow.HeavyError, 1, ErrorMean{}, t.PerFlow.HeavyFlows.Value
 	}
 	if miss.Count < t.Count || truth == 0 {
 		return math.Inf(1), 0
@@ -78,108 +167,57 @@ func byChanceAbove(seeds int, chance float64) float64 {
 
 // measure returns a design's relative error. The runs' own standard errors are far
 // steadier than their errors, and are believed unless those show a bias.
-func (z *sizer) measure(d linecard.Design) (m measurement) {
+func (a *aim) measure(ctx context.Context, d linecard.Design) (relative float64, _ error) {
 	key := measuredKey{d.Params, d.Card.Tmax}
-	if known, ok := z.measured[key]; ok {
-		return known
+	if known, ok := a.measured[key]; ok {
+		return known, nil
 	}
 	d.Seed += searchSeed
-	runs := z.accuracySeries(d)
+	runs := a.series(d)
 	for seeds := 1; seeds <= searchSeeds; seeds += 2 { // two at a time, for two cores
-		if z.err = runs.runTo(z.ctx, seeds); z.err != nil {
-			return measurement{relative: math.Inf(1)}
+		if err := runs.runTo(ctx, seeds); err != nil {
+			return math.Inf(1), err
 		}
-		t := runs.trials(0)
-		executed, foretold := z.errorOf(t)
+		executed, foretold := a.errorOf(runs.trials(0))
 		if foretold > 0 && executed <= foretold*byChanceAbove(seeds, rarely) {
-			m = measurement{relative: foretold}
+			relative = foretold
 			break
 		}
-		miss := z.missOf(t)
-		m = measurement{executed, seeds == searchSeeds && 4*miss.Variance > miss.Value*miss.Value, t.Adaptations.Value > 0}
-		if executed > z.maxError*byChanceAbove(seeds, rarely) || seeds > 1 && executed < z.maxError/4 {
+		relative = executed
+		if executed > a.most*byChanceAbove(seeds, rarely) || seeds > 1 && executed < a.most/4 {
 			break
 		}
 	}
-	z.measured[key] = m
-	return m
+	a.measured[key] = relative
+	return relative, nil
 }
 
-// proposeByRuns finds the slowest memory, and then the smallest table, to within a tenth.
-func (z *sizer) proposeByRuns() (Hardware, error) {
-	h, err := z.grow(4, 4)
-	if err != nil {
-		return h, err
+// confirm executes a proposal's error; traffic that tests timing alone has none. After a miss the
+// next search goes by runs or, if this one did, aims lower.
+func (a *aim) confirm(ctx context.Context, d linecard.Design, trials int, s *Sizing) error {
+	const tighter = 0.7
+	if a.Error == 0 || d.Traffic.Steady() {
+		return nil
 	}
-	h, at := z.leastByRuns(float64(search.AccessAt(search.SlowestAccess)), func(t float64) Hardware {
-		return Hardware{search.AccessAt(search.AccessIndex(hwmodel.Time(t))), h.Records, h.FIFO}
-	})
-	if at.crowded && at.relative >= z.maxError { // there is no error to spare
-		return h, nil
-	}
-	h, _ = z.leastByRuns(float64(h.Records), func(by float64) Hardware {
-		return Hardware{h.Access, max(1, int(float64(h.Records)/by)), h.FIFO}
-	})
-	return h, nil
-}
-
-// leastByRuns returns the last card that meets the target, of those from 1 to most, and its
-// measurement. It takes the first to meet it.
-//
-// It bisects. But between two near cards with noisy errors, a third would pass or fail by
-// luck. Their runs together then say more, so the error is taken as a power between them.
-func (z *sizer) leastByRuns(most float64, card func(float64) Hardware) (Hardware, measurement) {
-	const tolerance, near = 0.1, 1.5
-	try := func(x float64) (bool, measurement) {
-		z.latest = measurement{}
-		meets := z.meets(card(x))
-		return meets, z.latest
-	}
-	low, high, atLow := 1.0, most, measurement{}
-	meets, atHigh := try(high)
-	if meets {
-		return card(high), atHigh
-	}
-	for high > low*(1+tolerance) {
-		if atLow.noisy && atHigh.noisy && atHigh.relative > z.maxError && high <= low*near {
-			between := card(low * math.Pow(high/low, math.Log(z.maxError/atLow.relative)/math.Log(atHigh.relative/atLow.relative)))
-			if z.meetsAllButTheError(between) {
-				atLow.relative = z.maxError
-				return between, atLow
-			}
-		}
-		mid := math.Sqrt(low * high)
-		if meets, at := try(mid); meets {
-			low, atLow = mid, at
-		} else {
-			high, atHigh = mid, at
-		}
-	}
-	return card(low), atLow
-}
-
-func (z *sizer) meetsAllButTheError(h Hardware) bool {
-	defer func(aim float64) { z.maxError = aim }(z.maxError)
-	z.maxError = 0
-	return z.meets(h)
-}
-
-// confirm executes a proposal's accuracy. Traffic that tests timing alone has none.
-func (z *sizer) confirm(proposal *Sizing) error {
-	g := z.settle(proposal.Problem)
-	if g == nil || z.problem.Traffic.Steady() {
-		return z.err
-	}
-	proposal.Seeds = max(confirmingSeeds, z.problem.Trials)
-	runs := z.accuracySeries(g.designs(g.chooser.At(g.choice.Points).Card)[0])
-	if err := runs.runTo(z.ctx, proposal.Seeds); err != nil {
+	s.Seeds = max(confirmingSeeds, trials)
+	runs := a.series(d)
+	if err := runs.runTo(ctx, s.Seeds); err != nil {
 		return err
 	}
-	proposal.Executed, _ = z.errorOf(runs.trials(0))
-	doubt := rarely
-	if proposal.ByRuns { // a search among noisy runs tends to end on a lucky one
-		doubt = seldom
+	t := runs.trials(0)
+	s.Executed, _ = a.errorOf(t)
+	switch {
+	case a.Heavy: // each run's error is a mean over many flows, and scatters far less
+		s.Missed = s.Executed-t.PerFlow.HeavyError.Margin > a.Error
+	case a.byRuns(): // a search among noisy runs tends to end on a lucky one
+		s.Missed = s.Executed > a.Error*byChanceAbove(s.Seeds, seldom)
+	default:
+		s.Missed = s.Executed > a.Error*byChanceAbove(s.Seeds, rarely)
 	}
-	proposal.Missed = proposal.Executed > z.target.Error*byChanceAbove(proposal.Seeds, doubt)
+	if s.Missed && a.byRuns() {
+		a.most *= tighter
+	} else if s.Missed {
+		a.measured = map[measuredKey]float64{}
+	}
 	return nil
 }

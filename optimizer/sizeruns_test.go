@@ -49,7 +49,7 @@ func TestAPartThatQualifiesHoldsInTheLongRun(t *testing.T) {
 		}
 	}
 	require.NotNil(t, narrowest)
-	plan := optimize(t, (&sizer{problem: z.Problem}).on(z.Hardware, narrowest))
+	plan := optimize(t, onPart(z.Problem, narrowest))
 	assert.LessOrEqual(t, plan.MixLoss, p.MaxLoss)
 }
 

@@ -7,14 +7,23 @@ import (
 
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/optimizer"
+	"github.com/lcsim/lcsim/schemes"
 )
 
 // Use reads a card file, and hands a function one problem for each of its tasks,
 // ready for optimizer.OptimizeCard or EvaluateCard. Any capture that the file names stays open until the
 // function returns. Each override is written as for --set: "netflow.pp=1/1000".
 func Use(path string, overrides []string, use func(tasks []optimizer.Problem) error) error {
+	return UseWith(nil, path, overrides, use)
+}
+
+// UseWith is Use for a file that may name schemes of your own.
+func UseWith(own []*schemes.Scheme, path string, overrides []string, use func(tasks []optimizer.Problem) error) error {
 	loader, values := settings.NewLoader(), settings.Values{"card": path}
 	defer loader.Close()
+	if err := loader.Add(own...); err != nil {
+		return err
+	}
 	if len(overrides) > 0 {
 		values["set"] = strings.Join(overrides, settings.SettingsSeparator)
 	}

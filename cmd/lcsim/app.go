@@ -215,10 +215,15 @@ func (a *app) finish(failed bool) error {
 func (a *app) command() string {
 	words := []string{"lcsim"}
 	for _, word := range a.args {
-		if strings.ContainsAny(word, " \t'\"\\;&|<>()$*?#`") {
-			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-		words = append(words, word)
+		words = append(words, quoted(word))
 	}
 	return strings.Join(words, " ")
+}
+
+// quoted returns a word as a shell would take it.
+func quoted(word string) string {
+	if strings.ContainsAny(word, " \t\"'`$&;|<>()*?[]{}#~!\\") {
+		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+	}
+	return word
 }

@@ -25,6 +25,10 @@ func (a *app) commands() *cobra.Command {
 	root.Version, root.SilenceErrors, root.SilenceUsage = version, true, true
 	root.SetVersionTemplate("lcsim {{.Version}}\n")
 	root.AddCommand(a.optimizeCommand(), a.compareCommand(), a.sweepCommand(), a.sizeCommand(), a.inspectCommand(), a.listCommand())
+	schemeNames := cobra.FixedCompletions(append(settings.SchemeNames(), a.loader.OwnNames()...), cobra.ShellCompDirectiveNoFileComp)
+	for _, cmd := range append(root.Commands(), root) {
+		_ = cmd.RegisterFlagCompletionFunc("scheme", schemeNames) // some commands lack the flag
+	}
 	root.Args = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
 			return nil
@@ -142,7 +146,7 @@ func setGroup(cmd *cobra.Command, name, group string) {
 }
 
 // lacks lists the flags of a design that a command has no use for.
-var lacks = map[string][]string{"compare": {"card", "set", "task", "reads"}, "size": {"card", "set", "task", "other-load"}}
+var lacks = map[string][]string{"compare": {"reads"}, "size": {"other-load"}}
 
 // addDesignFlags gives a command the named flags of a design, or all of them.
 func addDesignFlags(cmd *cobra.Command, only ...string) {
@@ -157,7 +161,11 @@ func addDesignFlags(cmd *cobra.Command, only ...string) {
 		if f.Default != "" {
 			help += " [" + f.Default + "]"
 		}
-		if addFlag(cmd, f.Group, f.Name, help, f.Choices...); f.Kind == settings.Switch {
+		if f.Kind == settings.Name { // whose choices only the loader knows
+			f.Choices = nil
+		}
+		addFlag(cmd, f.Group, f.Name, help, f.Choices...)
+		if f.Kind == settings.Switch {
 			cmd.Flags().Lookup(f.Name).NoOptDefVal = "true"
 		}
 	}

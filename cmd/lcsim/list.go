@@ -49,7 +49,7 @@ func (a *app) list(cmd *cobra.Command, args []string) error {
 	switch args[0] {
 	case "schemes":
 		forwarding, _ := schemes.Lookup("lookup") // a name that it knows
-		rows = rowsOf(append(schemes.All(), forwarding), record.SchemeRow)
+		rows = rowsOf(append(a.loader.Schemes(), forwarding), record.SchemeRow)
 	case "links":
 		rows = rowsOf(hwmodel.Links(), record.LinkRow)
 	case "memories":

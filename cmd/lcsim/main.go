@@ -21,6 +21,7 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/footprint"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/cmd/internal/terminal"
+	"github.com/lcsim/lcsim/schemes"
 )
 
 const version = "1.1.0"
@@ -46,10 +47,13 @@ func main() {
 }
 
 // run is the whole command.
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) exit {
+func run(ctx context.Context, args []string, stdout, stderr io.Writer, own ...*schemes.Scheme) exit {
 	a := &app{args: args, stdout: stdout, stderr: stderr, loader: settings.NewLoader(), warned: map[string]bool{}}
 	defer a.loader.Close()
 	defer a.outputs.Discard()
+	if err := a.loader.Add(own...); err != nil {
+		return a.complain(err)
+	}
 	root := a.commands()
 	root.SetArgs(append([]string{}, joinFiles(root, args)...))
 	root.SetOut(stdout)

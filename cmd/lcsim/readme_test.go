@@ -26,7 +26,7 @@ func block(page, language string) string {
 // that they write go to a folder of the test's.
 func commandsIn(t *testing.T, page string) (commands [][2]string) {
 	shell := strings.Join(regexp.MustCompile("(?s)```sh\n.*?```").FindAllString(page, -1), "\n")
-	shell = regexp.MustCompile(`--(report|output|pcap) `).ReplaceAllString(strings.ReplaceAll(shell, " examples/", " ../../examples/"), "${0}"+t.TempDir()+"/")
+	shell = regexp.MustCompile(`--(report|output|pcap) `).ReplaceAllString(strings.ReplaceAll(shell, "examples/", "../../examples/"), "${0}"+t.TempDir()+"/")
 	for _, m := range regexp.MustCompile(`(?m)^(?:lcsim|go run \./cmd/lcsim)( [^#\n]*?)?(?: +# (.*))?$`).FindAllStringSubmatch(shell, -1) {
 		commands = append(commands, [2]string{m[1], m[2]})
 	}

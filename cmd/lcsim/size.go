@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,22 +24,24 @@ import (
 	"github.com/lcsim/lcsim/optimizer"
 )
 
-var targets = []string{string(compare.BySizes), string(compare.ByQuery)}
-
 func (a *app) sizeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "size", Short: "Find the least hardware that meets a target", Args: noArguments,
 		Long: "Find the slowest memory that meets a target with the FIFO of --fifo, then the smallest\n" +
 			"table, then the shallowest FIFO. The target is the rates given, or --target-error.\n" +
 			"--tmax is where the search starts, and the table itself if the target leaves that open.\n" +
-			"An error is confirmed by execution. With --scheme all, or a list, the schemes are ranked.",
+			"An error is confirmed by execution. With --scheme all, or a list, the schemes are ranked.\n" +
+			"A memory that is given is held. With --card, each of its memories and tables is sized.",
 		Example: `  lcsim size --link oc768 --scheme ds --pf 0.05 --pp 0.1
   lcsim size --link 100ge --scheme ds --target-error 5% --target-size 2
-  lcsim size --flows 1e5 --scheme ps,hybrid-sh --target-error 5% --target query --query top:64`,
+  lcsim size --flows 1e5 --scheme ps,hybrid-sh --target-error 5% --target query --query top:64
+  lcsim size --flows 1e5 --scheme cm --target-error 1% --target heavy
+  lcsim size --link 100ge --dram 400ns --scheme nf --pp 1:100 --load 0.4 --burst 2000 --max-loss 1e-3
+  lcsim size --card examples/router.yaml`,
 		RunE: a.size,
 	}
-	addFlag(cmd, ownGroup, "target-error", "the most relative standard deviation of the --target, such as 5%")
-	addFlag(cmd, ownGroup, "target", "what --target-error is of: sizes (θ at --target-size), query (the first --query) [sizes]", targets...)
+	addFlag(cmd, ownGroup, "target-error", "the most relative error of the --target, such as 5%")
+	addFlag(cmd, ownGroup, "target", "what --target-error is of: sizes (θ at --target-size), query (the first --query), heavy (the heavy hitters' counts) [sizes]", settings.Measures...)
 	addVerdictFlags(cmd, "table", "no hardware meets the target")
 	return cmd
 }
@@ -50,14 +51,23 @@ func (a *app) size(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	for _, chosen := range []string{"dram", "sram", "state", "memory", "policy"} {
-		if values[chosen] != "" {
-			return a.flagError(chosen, errors.New("size chooses the memory, for safe rates; leave this flag out"))
-		}
-	}
-	target, err := a.sizeTarget()
+	target, err := settings.ParseTarget(a.text("target-error"), a.text("target"))
 	if err != nil {
 		return err
+	}
+	a.track("cards tried", 0)
+	target.Progress = a.progress.step
+	if values["card"] != "" {
+		return a.sizeCard(cmd.Context(), values, target)
+	}
+	if values["policy"] != "" {
+		return a.flagError("policy", errors.New("size is for safe rates; leave this flag out"))
+	}
+	target.HoldMemory = values["dram"] != "" || values["sram"] != ""
+	for _, flag := range []string{"state", "memory"} {
+		if values[flag] != "" && !target.HoldMemory {
+			return a.flagError(flag, errors.New("size chooses the memory and the table; leave this flag out, or hold the memory with --dram or --sram"))
+		}
 	}
 	setups, err := a.sizeSetups(values)
 	if err != nil {
@@ -66,8 +76,6 @@ func (a *app) size(cmd *cobra.Command, _ []string) error {
 	if err := a.create(values.Files()); err != nil {
 		return err
 	}
-	a.track("cards tried", 0)
-	target.Progress = a.progress.step
 	all, err := sizeEach(cmd.Context(), setups, target)
 	if err != nil {
 		return err
@@ -75,27 +83,8 @@ func (a *app) size(cmd *cobra.Command, _ []string) error {
 	return a.writeSizings(cmd.Context(), all)
 }
 
-func (a *app) sizeTarget() (target optimizer.Target, _ error) {
-	if text := a.text("target-error"); text != "" {
-		maxError, err := hwmodel.ParseProbability(text)
-		if err == nil && maxError == 0 {
-			err = errors.New("must be above 0")
-		}
-		if err != nil {
-			return target, a.flagError("target-error", err)
-		}
-		target.Error = float64(maxError)
-	}
-	of, err := settings.Choose(cmp.Or(a.text("target"), targets[0]), targets...)
-	if err != nil {
-		return target, a.flagError("target", err)
-	}
-	target.Query = of == string(compare.ByQuery)
-	return target, nil
-}
-
 func (a *app) sizeSetups(values settings.Values) ([]*settings.Setup, error) {
-	if names, err := settings.Find("scheme").Expand(values["scheme"]); err == nil && len(names) > 1 {
+	if names, err := settings.Find("scheme").Expand(values["scheme"], a.loader.OwnNames()...); err == nil && len(names) > 1 {
 		return compare.EachScheme(a.loader, values)
 	}
 	setup, err := a.loader.Build(values)
@@ -142,7 +131,7 @@ func sizeEach(ctx context.Context, setups []*settings.Setup, target optimizer.Ta
 func proposal(c record.Candidate) (o *record.Outcome, command string) {
 	setup, z := *c.Setup, c.Sizing
 	setup.Problem, setup.Given = z.Problem, proposedFlags(setup.Given, z)
-	return &record.Outcome{Setup: &setup, Plan: z.Verdict.Plan, Verdict: z.Verdict}, commandLine(setup.Given, z.Verdict.Grade)
+	return &record.Outcome{Setup: &setup, Plan: z.Verdict.Plan, Verdict: z.Verdict}, commandLine(setup.Given, z.Verdict.Grade == optimizer.Feasible && !z.NeedsRun)
 }
 
 func sizingRow(c record.Candidate) record.Row {
@@ -164,9 +153,7 @@ func (a *app) writeSizings(ctx context.Context, all []record.Candidate) error {
 		why = optimizer.ErrUnreachable
 	}
 	text := func() string { return fmt.Sprintf("INFEASIBLE: %v\n", why) }
-	draw := func() (page.Page, error) {
-		return page.Page{Title: "Sizing " + best.Scheme.Name, Verdict: "INFEASIBLE", Tone: page.Bad, Lead: []string{why.Error()}}, nil
-	}
+	draw := func() (page.Page, error) { return report.Unsized(best.Scheme.Name, why), nil }
 	if z := best.Sizing; z != nil {
 		o, command := proposal(best)
 		if a.warn(o.Cautions()...); z.Missed {
@@ -204,12 +191,19 @@ func (a *app) writeSizings(ctx context.Context, all []record.Candidate) error {
 // proposedFlags returns the flags that run the proposal.
 func proposedFlags(given settings.Values, z *optimizer.Sizing) settings.Values {
 	values, card := maps.Clone(given), z.Problem.Card
-	values["tmax"], values["fifo"] = strconv.Itoa(card.Tmax), strconv.Itoa(card.FIFO)
-	delete(values, "trials")
-	if delete(values, "counters"); card.SRAM != nil {
+	values["fifo"] = strconv.Itoa(card.FIFO)
+	if z.Problem.MemoryBytes == 0 {
+		values["tmax"] = strconv.Itoa(card.Tmax)
+	}
+	if card.Counters == 0 {
+		delete(values, "counters")
+	}
+	switch {
+	case z.Step == 0: // the memory was held
+	case card.SRAM != nil:
 		values["sram"], values["sram-width"] = z.Access.String(), values["dram-width"]
 		delete(values, "dram-width")
-	} else {
+	default:
 		values["dram"] = z.Access.String()
 	}
 	if z.Problem.PPR == 0 && z.Problem.ESR == 0 {
@@ -218,28 +212,30 @@ func proposedFlags(given settings.Values, z *optimizer.Sizing) settings.Values {
 	}
 	for _, name := range z.Problem.Scheme.Params {
 		if rate := z.Problem.Params.Rate(name); rate != 0 && values[string(name)] == "" && values["epsilon"] == "" {
-			values[string(name)] = strconv.FormatFloat(float64(rate), 'g', -1, 64)
+			values[string(name)] = exactly(rate)
 		}
 	}
 	return values
 }
 
-// commandLine returns the command that checks a proposal: against every stress,
-// if it passes them all, and else on the given traffic.
-func commandLine(values settings.Values, grade optimizer.Grade) string {
+func exactly(rate hwmodel.Probability) string { return strconv.FormatFloat(float64(rate), 'g', -1, 64) }
+
+// commandLine returns the command that checks a proposal: against every stress, if it
+// passes them all without a run, and else on the given traffic.
+func commandLine(values settings.Values, withoutARun bool) string {
 	words := []string{"lcsim"}
-	if grade == optimizer.Feasible {
+	if withoutARun {
 		words = append(words, "optimize")
 	}
 	for _, f := range settings.Flags {
-		value := values[f.Name]
-		if strings.ContainsAny(value, " \t\"'`$&;|<>()*?[]{}#~!\\") {
-			value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
-		}
-		if value != "" && f.Kind == settings.Switch {
-			words = append(words, "--"+f.Name+"="+value)
-		} else if value != "" {
-			words = append(words, "--"+f.Name, value)
+		for value := range strings.SplitSeq(values[f.Name], settings.SettingsSeparator) {
+			switch {
+			case value == "", f.Name == "trials" && withoutARun:
+			case f.Kind == settings.Switch:
+				words = append(words, "--"+f.Name+"="+value)
+			default:
+				words = append(words, "--"+f.Name, quoted(value))
+			}
 		}
 	}
 	return strings.Join(append(words, "--check"), " ")

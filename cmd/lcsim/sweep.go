@@ -28,6 +28,7 @@ func (a *app) sweepCommand() *cobra.Command {
 			"50ns..200ns:4 (four points), 1e3..1e6:4:log or 0..64:+16. --scheme takes all.",
 		Example: `  lcsim sweep --link oc48,oc192,oc768 --dram 50ns,100ns --scheme ds,sh --output cards.csv
   lcsim sweep --dram 10ns..200ns:20 --fifo 4,16,64 --analytic --report curves.html
+  lcsim sweep --card old.yaml,new.yaml --format table
   lcsim sweep --scenarios sites.csv --output answers.csv --resume`,
 		RunE: a.sweep,
 	}
@@ -102,7 +103,7 @@ func (a *app) sweep(cmd *cobra.Command, _ []string) error {
 
 // plan works out the rows.
 func (s *sweepRun) plan(values settings.Values) error {
-	grid, err := sweep.ExpandGrid(values)
+	grid, err := sweep.ExpandGrid(values, s.loader.OwnNames()...)
 	if err != nil {
 		return err
 	}
@@ -130,6 +131,10 @@ func (s *sweepRun) plan(values settings.Values) error {
 	}
 	for _, axis := range grid.Axes {
 		flags = append(flags, axis.Flag)
+	}
+	s.page.Results, s.page.Schemes = report.Results, s.loader.Schemes()
+	if slices.Contains(flags, "card") && values["card"] != "" {
+		flags, s.page.Results = append(flags, "task"), report.Review
 	}
 	s.page.Keys = keys(s.extras, flags)
 	if s.from, s.until, err = sweep.Shard(cmp.Or(s.text("shard"), "1/1"), s.source.Len()); err != nil {
@@ -192,7 +197,7 @@ func (s *sweepRun) open(ctx context.Context, runner sweep.Runner) (closeFile fun
 	default:
 		columns := s.chosen
 		if columns == nil {
-			columns = record.Merge(s.page.Keys, report.Results)
+			columns = record.Merge(s.page.Keys, s.page.Results)
 		}
 		s.rows = terminal.NewTable(out, columns)
 	}

@@ -4,6 +4,7 @@ package sketch
 
 import (
 	"errors"
+	"math"
 	"math/rand/v2"
 
 	"github.com/lcsim/lcsim/hwmodel"
@@ -15,7 +16,10 @@ const rows = 3
 
 // Scheme returns the sketch.
 func Scheme() *schemes.Scheme {
-	return &schemes.Scheme{Name: "three-rows", Params: []schemes.Param{schemes.PP}, Declare: declare, New: start}
+	return &schemes.Scheme{
+		Name: "three-rows", Summary: "Three rows of counters of sampled packets",
+		Params: []schemes.Param{schemes.PP}, Declare: declare, New: start,
+	}
 }
 
 func declare(c schemes.Config) (d schemes.Declaration) {
@@ -53,8 +57,8 @@ func (e *executor) Process(b *workloads.Batch) {
 		if e.rng.Float64() >= float64(e.PP) {
 			continue
 		}
-		for row, multiplier := range e.multipliers {
-			e.work.Entries[row] = b.Flows.Hash[flow] * multiplier >> 32 % uint64(len(e.counts[row]))
+		for row := range rows {
+			e.work.Entries[row] = e.entry(row, b.Flows.Hash[flow])
 		}
 		if e.Card.Admit(i, &e.work) { // a lost packet changes nothing
 			for row := range rows {
@@ -62,6 +66,19 @@ func (e *executor) Process(b *workloads.Batch) {
 			}
 		}
 	}
+}
+
+func (e *executor) entry(row int, hash uint64) uint64 {
+	return hash * e.multipliers[row] >> 32 % uint64(len(e.counts[row]))
+}
+
+// Size estimates a flow's packets from the least of its counters, which other flows have added least to.
+func (e *executor) Size(hash uint64) float64 {
+	least := uint32(math.MaxUint32)
+	for row := range rows {
+		least = min(least, e.counts[row][e.entry(row, hash)])
+	}
+	return float64(least) / float64(e.PP)
 }
 
 // Flush estimates the interval's packets from one row, and clears them all.

@@ -23,6 +23,10 @@ func TestTheDefaultCardRunsItAtALowRate(t *testing.T) {
 	linecardtest.Infeasible(t, p, optimizer.ByTime)
 }
 
+func TestItsCardFileIsFeasible(t *testing.T) {
+	linecardtest.CardWith(t, []*schemes.Scheme{Scheme()}, "card.yaml")
+}
+
 // Six accesses of 100 ns take 75 slots of 8 ns.
 func Example() {
 	link, _ := hwmodel.ParseLink("oc768")

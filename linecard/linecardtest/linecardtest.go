@@ -134,7 +134,13 @@ func why(v *optimizer.Verdict) string {
 // optimizer.Feasible. Overrides are written as for --set: "hbm.copies=16".
 func Card(t T, path string, overrides ...string) (feasible bool) {
 	t.Helper()
-	err := cardfile.Use(path, overrides, func(tasks []optimizer.Problem) error {
+	return CardWith(t, nil, path, overrides...)
+}
+
+// CardWith is Card for a file that may name schemes of your own.
+func CardWith(t T, own []*schemes.Scheme, path string, overrides ...string) (feasible bool) {
+	t.Helper()
+	err := cardfile.UseWith(own, path, overrides, func(tasks []optimizer.Problem) error {
 		options := slices.Repeat([]linecard.Options{{TimingOnly: true}}, len(tasks))
 		verdicts, err := optimizer.EvaluateCard(context.Background(), tasks, options)
 		for n, v := range verdicts {

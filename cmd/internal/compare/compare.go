@@ -77,14 +77,17 @@ func (c *Comparison) order(a, b *record.Outcome) int {
 }
 
 // Setups returns a setup for each scheme that values lists, or for all. Each has
-// the bytes of --memory or, failing that, of Tmax plain flow records. All are scored
+// the bytes of --memory or, failing that, of Tmax plain flow records or of the card's task. All are scored
 // on every flow, and by likelihood unless another estimator is given.
 func Setups(loader *settings.Loader, values settings.Values) ([]*settings.Setup, error) {
 	values = maps.Clone(values)
+	build := EachScheme
 	if text := values["counters"]; text != "" {
 		return nil, &settings.Error{Flag: "counters", Value: text, Err: errors.New("compare gives every scheme the same bytes; set them with --memory")}
 	}
-	if values["memory"] == "" {
+	if values["card"] != "" {
+		build = inPlaceOfATask
+	} else if values["memory"] == "" {
 		card := settings.Values{"tmax": cmp.Or(values["tmax"], settings.Find("tmax").Default), "scheme": "fs"}
 		for _, name := range []string{"key", "record-bytes", "idle-timeout", "active-timeout"} {
 			if values[name] != "" {
@@ -98,7 +101,7 @@ func Setups(loader *settings.Loader, values settings.Values) ([]*settings.Setup,
 		values["memory"] = (hwmodel.Bytes(plain.Card.Tmax) * plain.Scheme.RecordSize(plain.Pipeline().Tasks[0].Config)).String()
 		delete(values, "tmax")
 	}
-	setups, err := EachScheme(loader, values)
+	setups, err := build(loader, values)
 	for _, setup := range setups {
 		setup.AllFlows, setup.Estimator = true, cmp.Or(setup.Estimator, linecard.Likelihood)
 	}
@@ -108,7 +111,7 @@ func Setups(loader *settings.Loader, values settings.Values) ([]*settings.Setup,
 // EachScheme returns a setup for each scheme that values lists, or for all. A flag
 // that only some of them use is left out of the others.
 func EachScheme(loader *settings.Loader, values settings.Values) ([]*settings.Setup, error) {
-	names, err := settings.Find("scheme").Expand(cmp.Or(values["scheme"], "all"))
+	names, err := settings.Find("scheme").Expand(cmp.Or(values["scheme"], "all"), loader.OwnNames()...)
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +146,8 @@ func Run(ctx context.Context, setups []*settings.Setup, measure Measure, done fu
 		if err != nil {
 			return err
 		}
-		if *o = *answer; !o.Verdict.Feasible() || c.Score(o).Count == 0 {
+		*o = *withOthers(answer)
+		if !o.Verdict.Feasible() || c.Score(o).Count == 0 {
 			return nil
 		}
 		return extend(ctx, o, few)
@@ -207,9 +211,19 @@ func extend(ctx context.Context, o *record.Outcome, trials int) error {
 		return err
 	}
 	defer release()
-	v, err := o.Verdict.Extend(ctx, trials)
-	if err == nil {
-		*o = record.Outcome{Setup: &setup, Plan: v.Plan, Verdict: v}
+	longer := &record.Outcome{Setup: &setup}
+	for _, task := range o.All() {
+		v, err := task.Verdict.Extend(ctx, trials)
+		if err != nil {
+			return err
+		}
+		if task.Text("task") == o.Text("task") {
+			longer.Plan, longer.Verdict = v.Plan, v
+		}
+		if o.Whole != nil {
+			longer.Whole = append(longer.Whole, &record.Outcome{Setup: task.Setup, Plan: v.Plan, Verdict: v})
+		}
 	}
-	return err
+	*o = *withOthers(longer)
+	return nil
 }

@@ -80,8 +80,7 @@ func WindowRow(w linecard.ExportWindow) Row {
 // SizingRow holds what a sizing adds to the record of its proposal. Without a
 // proposal, its cells are empty.
 func SizingRow(z *optimizer.Sizing, command string) Row {
-	found := z != nil
-	if !found {
+	if z == nil {
 		z = &optimizer.Sizing{}
 	}
 	var parts, margins, byFIFO, byRecords []string
@@ -98,7 +97,7 @@ func SizingRow(z *optimizer.Sizing, command string) Row {
 		byRecords = append(byRecords, fmt.Sprintf("%d=%s", h.Records, h.Access))
 	}
 	return Row{
-		{"size_step_ns", Number(z.Step.Nanoseconds()).If(found)}, {"size_error", Number(z.Error).NonZero()},
+		{"size_step_ns", Number(z.Step.Nanoseconds()).NonZero()}, {"size_error", Number(z.Error).NonZero()},
 		{"size_parts", Text(strings.Join(parts, " "))},
 		{"size_by_fifo", Text(strings.Join(byFIFO, " "))}, {"size_by_tmax", Text(strings.Join(byRecords, " "))},
 		{"size_command", Text(command)},

@@ -10,6 +10,7 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/cmd/internal/terminal"
+	"github.com/lcsim/lcsim/schemes"
 )
 
 // Comparison returns the page of a comparison.
@@ -24,14 +25,15 @@ func Comparison(c *compare.Comparison) page.Page {
 	}
 	p.Lead = append(p.Lead, terminal.RankingNotes(c)...)
 	var rows []record.Row
+	var compared []*schemes.Scheme
 	for _, o := range c.Outcomes {
-		rows = append(rows, o.Row())
+		rows, compared = append(rows, o.Row()), append(compared, o.Scheme)
 	}
 	p.Sections = withContent(
 		page.Section{Heading: "Schemes that hold on this traffic", Table: table(terminal.Ranking(c))},
 		page.Section{Heading: "Error by scheme", Charts: drawn(ErrorChart(c, compare.BySizes), ErrorChart(c, compare.ByQuery), ErrorChart(c, compare.ByHeavy))},
 		page.Section{Heading: "Infeasible schemes", Notes: notes(terminal.Failures(c))},
-		schemeNames(rows), inputs(c.Outcomes[0], settings.CardGroup, settings.TrafficGroup),
+		schemeNames(rows, compared), inputs(c.Outcomes[0], settings.CardGroup, settings.TrafficGroup),
 	)
 	return p
 }

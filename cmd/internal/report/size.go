@@ -45,3 +45,15 @@ func Sizing(ctx context.Context, z *optimizer.Sizing, o *record.Outcome, command
 func Choice(all []record.Candidate) page.Section {
 	return page.Section{Heading: "Schemes, from the one that needs least", Table: table(terminal.Candidates(all)), Notes: notes(terminal.Unsized(all))}
 }
+
+// CardSizing returns the page of a card that was sized: the proposal, then the card's own page.
+func CardSizing(ctx context.Context, o *record.Outcome, proposal []terminal.Block) (page.Page, error) {
+	p, err := Card(ctx, o)
+	p.Sections = append([]page.Section{{Heading: "Proposal", Notes: notes(proposal)}}, p.Sections...)
+	return p, err
+}
+
+// Unsized returns the page that says why no hardware will do.
+func Unsized(subject string, why error) page.Page {
+	return page.Page{Title: "Sizing " + subject, Verdict: "INFEASIBLE", Tone: page.Bad, Lead: []string{why.Error()}}
+}

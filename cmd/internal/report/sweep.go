@@ -15,8 +15,9 @@ import (
 
 // A Sweep gathers the rows of a sweep for its page. It keeps a bounded number.
 type Sweep struct {
-	// Keys names the columns that tell the rows apart.
-	Keys []string
+	// Keys names the columns that tell the rows apart, and Results the others of its table.
+	Keys, Results []string
+	Schemes       []*schemes.Scheme // that the rows may name
 
 	rows                        []record.Row
 	total, infeasible, feasible int64
@@ -44,6 +45,9 @@ var stands = map[string]struct{ field, label string }{
 
 // Results lists the result columns of a sweep's tables.
 var Results = []string{"verdict", "feasible", "within_budget", "pf_hat", "pp_hat", "pf_safe", "pp_safe", "alpha_star", "worst_case_loss", "loss", "l2_error"}
+
+// Review takes their place where the rows are of several card files: each task's verdict, rates and margins.
+var Review = []string{"scheme", "verdict", "pf", "pp", "worst_case_load", "binding_stress", "stress_loss", "loss"}
 
 // Add takes in a row.
 func (s *Sweep) Add(row record.Row) {
@@ -84,18 +88,17 @@ func (s *Sweep) Page() page.Page {
 	}
 	p.Sections = withContent(
 		page.Section{Heading: "Curves", Charts: drawn(charts...)},
-		page.Section{Heading: "Rows", Table: table(terminal.Cells(s.rows[:min(len(s.rows), listedRows)], terminal.Filled(s.rows, record.Merge(s.Keys, Results))...))},
-		schemeNames(s.rows),
+		page.Section{Heading: "Rows", Table: table(terminal.Cells(s.rows[:min(len(s.rows), listedRows)], terminal.Filled(s.rows, record.Merge(s.Keys, s.Results))...))},
+		schemeNames(s.rows, s.Schemes),
 	)
 	return p
 }
 
 // schemeNames spells out the schemes that some rows name.
-func schemeNames(rows []record.Row) page.Section {
+func schemeNames(rows []record.Row, known []*schemes.Scheme) page.Section {
 	section := page.Section{Heading: "Schemes"}
-	for _, row := range rows {
-		scheme, err := schemes.Lookup(row.Get("scheme").String())
-		if err == nil && !slices.ContainsFunc(section.Notes, func(n page.Note) bool { return n.Label == scheme.Name }) {
+	for _, scheme := range known {
+		if slices.ContainsFunc(rows, func(row record.Row) bool { return row.Get("scheme").String() == scheme.Name }) {
 			section.Notes = append(section.Notes, page.Note{Label: scheme.Name, Lines: []string{scheme.Summary}})
 		}
 	}

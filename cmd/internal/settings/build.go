@@ -26,7 +26,10 @@ type Setup struct {
 
 	// Tasks holds the setups of all tasks of a card file, this one among them.
 	Tasks []*Setup
-	filed Values // the part of Given that is from that file
+	// Target is what that file has size aim at, and Parts the part key of each of its memories.
+	Target optimizer.Target
+	Parts  map[string]string
+	filed  Values // the part of Given that is from that file
 }
 
 // Filed reports whether a flag's value is from a card file, or from --set.

@@ -24,6 +24,10 @@ func (l *Loader) buildCard(values Values, optional []string) (*Setup, error) {
 	if err != nil {
 		return nil, err
 	}
+	return l.buildTasks(c, values, optional)
+}
+
+func (l *Loader) buildTasks(c *cardFile, values Values, optional []string) (*Setup, error) {
 	var units []memory.Unit
 	for i := range c.memories() {
 		unit, err := l.buildMemory(c, &c.memories()[i])
@@ -111,11 +115,17 @@ func (l *Loader) buildTask(c *cardFile, t *cardyaml.Entry, units []memory.Unit, 
 	if t.Find("scheme") == nil {
 		return nil, c.fault("", t, errors.New("needs a scheme; see lcsim list schemes"))
 	}
-	values := Values{}
+	values, aim := Values{}, Values{}
 	for _, e := range slices.Concat(c.top.Entries, t.Entries) {
 		if Find(e.Key) != nil {
 			values[e.Key] = c.beside(&e)
+		} else if slices.Contains(targetKeys, e.Key) {
+			aim[e.Key] = e.Value
 		}
+	}
+	target, err := ParseTarget(aim["target-error"], aim["target"])
+	if err != nil {
+		return nil, c.taskFault(t, values, err)
 	}
 	sharing := &linecard.Sharing{Memories: units, Name: t.Key}
 	if e := t.Find("carry-to"); e != nil {
@@ -123,7 +133,7 @@ func (l *Loader) buildTask(c *cardFile, t *cardyaml.Entry, units []memory.Unit, 
 			return nil, c.fault(t.Key, e, suggest.Unknown("memory", e.Value, namesOf(c.memories())))
 		}
 	}
-	scheme, err := schemes.Lookup(values["scheme"])
+	scheme, err := l.Scheme(values["scheme"])
 	if err == nil && scheme.Keeps(schemes.External) { // forwarding's share is not for the optimizer to choose
 		values["pp"] = cmp.Or(values["pp"], "1")
 	}
@@ -138,7 +148,10 @@ func (l *Loader) buildTask(c *cardFile, t *cardyaml.Entry, units []memory.Unit, 
 	if err != nil {
 		return nil, c.taskFault(t, values, err)
 	}
-	s.filed = maps.Clone(s.Given)
+	s.Target, s.filed, s.Parts = target, maps.Clone(s.Given), map[string]string{}
+	for _, m := range c.memories() {
+		s.Parts[m.Key] = c.beside(m.Find("part"))
+	}
 	for name, text := range typed {
 		delete(s.filed, name)
 		s.Given[name] = cmp.Or(s.Given[name], text)

@@ -34,7 +34,7 @@ var (
 func cardKeys() []string { return slices.Concat(linkKeys, eitherKeys, namesIn(TrafficGroup)) }
 
 func taskKeys() []string {
-	return slices.DeleteFunc(slices.Concat(roomKeys, namesIn(SchemeGroup), namesIn(RecordGroup)), func(key string) bool { return slices.Contains(linkKeys, key) })
+	return slices.DeleteFunc(slices.Concat(roomKeys, targetKeys, namesIn(SchemeGroup), namesIn(RecordGroup)), func(key string) bool { return slices.Contains(linkKeys, key) })
 }
 
 func namesIn(group string) (names []string) {

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/lcsim/lcsim/cmd/internal/files"
 	"github.com/lcsim/lcsim/hwmodel"
 )
 
@@ -25,12 +27,12 @@ var thousands = regexp.MustCompile(`^0\d\d($|\pL)`)
 //	1e3..1e6:4:log  four values, evenly spaced in the logarithm
 //	0..64:+16       in steps of 16
 //
-// For --scheme, "all" stands for every scheme.
-func (f *Flag) Expand(list string) ([]string, error) {
+// For --scheme, "all" stands for every built-in scheme, and for the user's own that are named.
+func (f *Flag) Expand(list string, own ...string) ([]string, error) {
 	if f.Kind == Settings {
-		return expandSettings(list)
+		return expandSettings(list, own)
 	}
-	if f.Name == fromFile || f.Kind == File && IsShareList(list) || f.Kind == Mix && !strings.Contains(list, ";") && strings.Contains(list, ":") {
+	if f.Name == fromFile && files.Exists(list) || f.Kind == File && IsShareList(list) || f.Kind == Mix && !strings.Contains(list, ";") && strings.Contains(list, ":") {
 		return []string{list}, nil
 	}
 	var values []string
@@ -40,7 +42,7 @@ func (f *Flag) Expand(list string) ([]string, error) {
 		if m := rangeForm.FindStringSubmatch(item); m != nil && f.measure() != nil {
 			more, err = f.expandRange(m[1], m[2], m[3], strings.ToLower(m[4]))
 		} else if f.Kind == Name && strings.EqualFold(item, "all") {
-			more = f.Choices
+			more = slices.Concat(f.Choices, own)
 		} else if len(values) > 0 && thousands.MatchString(item) {
 			err = errors.New("a comma parts values; write numbers without thousands separators")
 		} else if f.Kind != File && f.Kind != Memory && strings.Contains(item, "..") {

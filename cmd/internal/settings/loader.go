@@ -15,6 +15,7 @@ import (
 	"github.com/lcsim/lcsim/internal/format/texttable"
 	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer"
+	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
 )
 
@@ -22,6 +23,7 @@ import (
 // name it. It is safe for concurrent use.
 type Loader struct {
 	defaults optimizer.Problem
+	own      []*schemes.Scheme
 
 	inputs    Memo[string, *files.Input]
 	traces    Memo[fileKey, *workloads.Trace]

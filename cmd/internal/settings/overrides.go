@@ -12,17 +12,26 @@ import (
 	"github.com/lcsim/lcsim/internal/support/suggest"
 )
 
+// displaces lists the keys that say the same thing as another, in other terms.
+var displaces = map[string][]string{"memory": {"tmax", "counters"}, "tmax": {"memory"}, "counters": {"memory"}}
+
+// put gives a key a value, in place of any that it or such another had.
+func put(mapping *cardyaml.Entry, key, value string) {
+	mapping.Entries = slices.DeleteFunc(mapping.Entries, func(e cardyaml.Entry) bool { return e.Key == key || slices.Contains(displaces[key], e.Key) })
+	mapping.Entries = append(mapping.Entries, cardyaml.Entry{Key: key, Value: strings.TrimSpace(value)})
+}
+
 // override puts the command line's flags, and then its settings, in place of the file's keys.
 func (c *cardFile) override(values Values) error {
-	put := func(mapping *cardyaml.Entry, key, value string) {
-		mapping.Entries = slices.DeleteFunc(mapping.Entries, func(e cardyaml.Entry) bool { return e.Key == key })
-		mapping.Entries = append(mapping.Entries, cardyaml.Entry{Key: key, Value: strings.TrimSpace(value)})
-	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if slices.Contains(cardKeys(), name) {
 			put(&c.top, name, values[name])
 		} else if name != fromFile && name != "set" && name != "task" {
-			return &Error{name, values[name], fmt.Errorf("beside --card, this belongs to %s", strings.Replace(homeOf(name), "a task", "a task; write --set TASK."+name+"=…", 1))}
+			home := homeOf(name)
+			if home == "a task" {
+				home += "; write --set TASK." + name + "=…"
+			}
+			return &Error{name, values[name], errors.New("beside --card, this belongs to " + home)}
 		}
 	}
 	for _, setting := range strings.Split(values["set"], SettingsSeparator) {
@@ -79,14 +88,14 @@ func flagFor(key string) *Flag {
 }
 
 // expandSettings returns every combination of the settings' listed values.
-func expandSettings(list string) ([]string, error) {
+func expandSettings(list string, own []string) ([]string, error) {
 	combinations := []string{""}
 	for i, setting := range strings.Split(list, SettingsSeparator) {
 		_, key, text, err := splitSetting(setting)
 		if err != nil {
 			return nil, &Error{"set", setting, err}
 		}
-		values, err := flagFor(key).Expand(text)
+		values, err := flagFor(key).Expand(text, own...)
 		if fault := (*Error)(nil); errors.As(err, &fault) {
 			return nil, &Error{"set", setting, fault.Err}
 		}

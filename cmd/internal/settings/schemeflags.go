@@ -122,7 +122,7 @@ var recordFlags = group(RecordGroup,
 		func(b *builder) *bool { return &b.Export.Independent })),
 )
 
-// SchemeNames lists the schemes.
+// SchemeNames lists the built-in schemes.
 func SchemeNames() (names []string) {
 	for _, s := range schemes.All() {
 		names = append(names, s.Name)
@@ -131,7 +131,7 @@ func SchemeNames() (names []string) {
 }
 
 func setScheme(b *builder, text string) error {
-	s, err := schemes.Lookup(text)
+	s, err := b.loader.Scheme(text)
 	if err != nil {
 		return err
 	}

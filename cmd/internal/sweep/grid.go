@@ -19,6 +19,8 @@ const MaxRows = 1_000_000_000
 type Axis struct {
 	Flag   string
 	Values []string
+	// tasks, if set, gives the task of each value of an axis of cards.
+	tasks []string
 }
 
 // A Grid is every combination of its axes' values. The last axis varies fastest.
@@ -31,22 +33,22 @@ type Grid struct {
 func NewGrid(fixed settings.Values, axes ...Axis) *Grid { return &Grid{fixed, axes} }
 
 // ExpandGrid reads lists and ranges. The axes come in the order of
-// settings.Flags, whatever order they were typed in.
-func ExpandGrid(lists settings.Values) (*Grid, error) {
+// settings.Flags, whatever order they were typed in. The user's own schemes are among "all".
+func ExpandGrid(lists settings.Values, own ...string) (*Grid, error) {
 	g, rows := &Grid{Fixed: settings.Values{}}, 1.0
 	for _, f := range settings.Flags {
 		list, given := lists[f.Name]
 		if !given {
 			continue
 		}
-		values, err := f.Expand(list)
+		values, err := f.Expand(list, own...)
 		if err != nil {
 			return nil, err
 		}
 		if rows *= float64(len(values)); len(values) == 1 {
 			g.Fixed[f.Name] = values[0]
 		} else {
-			g.Axes = append(g.Axes, Axis{f.Name, values})
+			g.Axes = append(g.Axes, Axis{Flag: f.Name, Values: values})
 		}
 	}
 	if rows > MaxRows {
@@ -69,14 +71,19 @@ func (g *Grid) at(index int64) (settings.Values, string) {
 	values, flags := maps.Clone(g.Fixed), make([]string, len(g.Axes))
 	for i, axis := range slices.Backward(g.Axes) {
 		n := int64(len(axis.Values))
-		values[axis.Flag], index = axis.Values[index%n], index/n
+		values[axis.Flag] = axis.Values[index%n]
 		flags[i] = "--" + axis.Flag + " " + values[axis.Flag]
+		if axis.tasks != nil {
+			values["task"] = axis.tasks[index%n]
+			flags[i] += " --task " + values["task"]
+		}
+		index /= n
 	}
 	return values, strings.Join(flags, " ")
 }
 
 func (g *Grid) varies(flag string) bool {
-	return slices.ContainsFunc(g.Axes, func(a Axis) bool { return a.Flag == flag })
+	return slices.ContainsFunc(g.Axes, func(a Axis) bool { return a.Flag == flag || flag == "task" && a.tasks != nil })
 }
 
 func (g *Grid) has(flag string) bool { return g.Fixed[flag] != "" || g.varies(flag) }
@@ -175,21 +182,4 @@ func (g *Grid) Files() []string {
 		}
 	}
 	return paths
-}
-
-// OverTasks gives a grid with a card file a row for each of its tasks, unless some are
-// named. It returns the values in the file that may name other files.
-func (g *Grid) OverTasks(loader *settings.Loader) ([]string, error) {
-	values, _ := g.at(0)
-	setup, err := loader.Build(values, g.optional(g.varies)...)
-	if err != nil {
-		return nil, err
-	}
-	if axis := (Axis{Flag: "task"}); !g.has(axis.Flag) {
-		for _, task := range setup.Tasks {
-			axis.Values = append(axis.Values, task.Text("task"))
-		}
-		g.Axes = append(g.Axes, axis)
-	}
-	return setup.Files(), nil
 }

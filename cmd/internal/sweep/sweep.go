@@ -97,6 +97,9 @@ func (r Runner) outcome(ctx context.Context, job Job, setup *settings.Setup) (*r
 	return o, nil
 }
 
+// cardsInTurn is the longest list of cards whose rows can take turns without any card being solved twice.
+const cardsInTurn = 16
+
 // Run answers the jobs on all cores, and hands the results to emit in order. Only
 // a bounded number are under way, so memory does not grow with the jobs.
 func (r Runner) Run(ctx context.Context, jobs iter.Seq[Job], emit func(Result) error) error {
@@ -104,7 +107,7 @@ func (r Runner) Run(ctx context.Context, jobs iter.Seq[Job], emit func(Result) e
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	defer stop()
-	r.cards = &settings.Memo[string, *record.Outcome]{Most: 4 * runtime.GOMAXPROCS(0)}
+	r.cards = &settings.Memo[string, *record.Outcome]{Most: max(4*runtime.GOMAXPROCS(0), cardsInTurn)}
 
 	type task struct {
 		job    Job

@@ -17,6 +17,8 @@ func CardSubject(o *record.Outcome) string {
 	return Printable(fmt.Sprintf("%s on %s", filepath.Base(o.Text("card")), o.Card.Link.Name))
 }
 
+var moreOfATask = Block{"More", []string{"--task NAME gives one task's stresses, execution, accuracy and assumptions"}}
+
 // Card returns the report of a whole card: each task in a line, why any fails, and the budget.
 func Card(o *record.Outcome) string {
 	var out strings.Builder
@@ -25,7 +27,7 @@ func Card(o *record.Outcome) string {
 		out.WriteString(b.String())
 	}
 	out.WriteString("\n" + Block{"Tasks", Columns(Tasks(o))}.String() + Shares(o).String())
-	out.WriteString(Block{"More", []string{"--task NAME gives one task's stresses, execution, accuracy and assumptions"}}.String())
+	out.WriteString(moreOfATask.String())
 	return out.String()
 }
 

@@ -35,8 +35,12 @@ func Basis(c *compare.Comparison) string {
 	if c.Measure == compare.BySizes {
 		seeds = fmt.Sprintf("%s, with --estimator %s", seeds, o.Estimator)
 	}
+	place := o.Card.Link.Name
+	if o.Whole != nil {
+		place = fmt.Sprintf("In place of the task %s of %s,", o.TaskName(), CardSubject(o))
+	}
 	return Printable(fmt.Sprintf("%s with %s, %s of state for each scheme, on %s traffic; ranked by %s over %s. Equal ranks cannot be told apart.",
-		o.Card.Link.Name, strings.Join(memories, " and "), size(o.MemoryBytes), o.Text("traffic"), c.Meaning(), seeds))
+		place, strings.Join(memories, " and "), size(o.MemoryBytes), o.Text("traffic"), c.Meaning(), seeds))
 }
 
 // Ranking returns a header and a row for each scheme that is not infeasible.

@@ -1,11 +1,14 @@
 package terminal
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/lcsim/lcsim/cmd/internal/record"
+	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/optimizer"
 )
 
@@ -15,24 +18,43 @@ func Proposal(z *optimizer.Sizing, o *record.Outcome) string {
 	if o.Scheme.RecordBytes == 0 {
 		entries = "counters"
 	}
+	if z.Step == 0 {
+		var held []string
+		for _, m := range o.Plan.Memories {
+			held = append(held, m.String())
+		}
+		return Printable(fmt.Sprintf("%s on %s with %s needs %s %s and a FIFO of %d", o.Scheme.Name, o.Card.Link.Name, strings.Join(held, " and "), Num(z.Records), entries, z.FIFO))
+	}
 	return fmt.Sprintf("%s on %s needs %s memory, %s %s and a FIFO of %d", o.Scheme.Name, o.Card.Link.Name, duration(z.Access), Num(z.Records), entries, z.FIFO)
 }
+
+const byRuns = "found by execution: what bears on the error is the least to within a tenth, as far as a few runs can tell; free rates keep their FIFO"
 
 // SizingBlocks returns what the proposal meets, and how that was confirmed.
 func SizingBlocks(z *optimizer.Sizing, o *record.Outcome, command string) []Block {
 	meets := Block{Label: "Meets"}
 	meets.addf("%s, with worst-case loss %s", withRates(o), Percent(o.Plan.WorstLoss))
+	if o.Traffic.Shape.Burst > 0 {
+		meets.Lines[0] += " at the mean load"
+	}
 	if z.Error > 0 && !z.ByRuns {
 		meets.addf("relative error %s at size %d, by the Cramér-Rao bound", Percent(z.Error), o.TargetSize)
 	}
-	least := Block{Label: "Least"}
-	least.addf("memory slower by %s, or one FIFO place fewer, misses the target", duration(z.Step))
+	fewer := "one FIFO place fewer"
+	if z.TableSized {
+		fewer = "one entry fewer or " + fewer
+	}
+	if z.Step > 0 {
+		fewer = fmt.Sprintf("memory slower by %s, or %s,", duration(z.Step), fewer)
+	}
+	least := Block{"Least", []string{fewer + " is not shown to meet the target"}}
 	if z.ByRuns {
-		least.Lines[0] = "found by execution: the memory and the table are the least to within a tenth, as far as a few runs can tell, with the FIFO as given"
-	} else if z.TableSized {
-		least.Lines[0] = fmt.Sprintf("memory slower by %s, one entry fewer or one FIFO place fewer misses the target", duration(z.Step))
-	} else {
-		least.addf("the table is as given, since the target says nothing of its size")
+		least.Lines[0] = byRuns
+	} else if !z.TableSized {
+		least.addf("the table is as given, unless it refused flows: the target says no more of its size")
+	}
+	if len(o.Plan.Doubts) > 0 {
+		least.addf("this much lost no more than is allowed in the runs, but is not proven to be enough; leave a margin")
 	}
 	confirmed := executed(o)
 	confirmed.Label, confirmed.Lines = "Confirmed", []string{Verdict(o) + " when executed on " + confirmed.Lines[0]}
@@ -95,14 +117,52 @@ func Sizing(z *optimizer.Sizing, o *record.Outcome, command string) string {
 	for _, table := range TradeOffs(z) {
 		blocks = append(blocks, Block{"Trade-off", Columns(table)})
 	}
-	for _, b := range append(blocks, Block{"Parts", Columns(Parts(z))}) {
-		if b.Label == "Check" { // a command must stay on one line
+	if len(z.Parts) > 0 {
+		blocks = append(blocks, Block{"Parts", Columns(Parts(z))})
+	}
+	return out.String() + withCommands(blocks)
+}
+
+// withCommands writes some blocks, and keeps each command on one line.
+func withCommands(blocks []Block) string {
+	var out strings.Builder
+	for _, b := range blocks {
+		if b.Label == "Check" {
 			fmt.Fprintf(&out, "%-*s%s\n", labelWidth, b.Label, b.Lines[0])
-			continue
+		} else {
+			out.WriteString(b.String())
 		}
-		out.WriteString(b.String())
 	}
 	return out.String()
+}
+
+// CardSizingBlocks returns the keys of a card that was sized, the errors that it meets, and the command that runs it.
+func CardSizingBlocks(o *record.Outcome, sizings []*optimizer.Sizing, changes []settings.Change, command string) []Block {
+	cells := [][]string{{"key", "least", "was"}}
+	for _, change := range changes {
+		cells = append(cells, []string{change.Key, change.Now, cmp.Or(change.Was, "not given")})
+	}
+	meets := Block{Label: "Meets"}
+	for n, z := range sizings {
+		task := o.Whole[n]
+		words := []string{withRates(task)}
+		if z.Seeds > 0 {
+			words = append(words, Accuracy(z))
+		}
+		if !z.TableSized && measures(task) {
+			words = append(words, "no rate says how small its state may be, but a target-error would")
+		}
+		meets.addf("%s: %s", Printable(task.TaskName()), strings.Join(words, "; "))
+	}
+	if slices.ContainsFunc(sizings, func(z *optimizer.Sizing) bool { return z.ByRuns }) {
+		meets.addf("%s", byRuns)
+	}
+	return []Block{{"Proposal", Columns(cells)}, meets, {"Check", []string{Printable(command)}}}
+}
+
+// CardSizing returns those blocks, and then the report of the card that they make.
+func CardSizing(o *record.Outcome, blocks []Block) string {
+	return fmt.Sprintf("The least hardware for %s\n\n%s\n%s", CardSubject(o), withCommands(blocks), strings.TrimSuffix(Card(o), moreOfATask.String()))
 }
 
 // Candidates returns a header and a row for each of several schemes that were sized.

@@ -1,0 +1,95 @@
+package compare
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lcsim/lcsim/cmd/internal/record"
+	"github.com/lcsim/lcsim/cmd/internal/settings"
+	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/optimizer"
+	"github.com/lcsim/lcsim/schemes"
+)
+
+// Schemes in the place of one task of a card file.
+
+// inPlaceOfATask returns a setup for each scheme that can be laid out there. The first warns of any that cannot.
+func inPlaceOfATask(loader *settings.Loader, values settings.Values) (setups []*settings.Setup, _ error) {
+	names, err := settings.Find("scheme").Expand(cmp.Or(values["scheme"], "all"), loader.OwnNames()...)
+	if err != nil {
+		return nil, err
+	}
+	delete(values, "scheme")
+	task, err := loader.Build(values)
+	switch {
+	case err != nil:
+		return nil, err
+	case values["task"] == "" && len(task.Tasks) > 1:
+		return nil, errors.New("compare ranks schemes for one task of the card; name it with --task")
+	case task.Scheme.Keeps(schemes.External):
+		return nil, fmt.Errorf("the task %s is forwarding, whose place no scheme can take", task.Text("task"))
+	}
+	var state hwmodel.Bytes
+	for _, bytes := range task.Card.StateBytes(task.Scheme, task.Scheme.WithDefaults(task.Params)) {
+		state += bytes
+	}
+	var unfit []error
+	for _, name := range names {
+		scheme, err := loader.Scheme(name)
+		if err != nil {
+			return nil, &settings.Error{Flag: "scheme", Value: name, Err: err}
+		}
+		setup, err := loader.InPlaceOf(values, task, scheme, cmp.Or(task.MemoryBytes, state))
+		if err != nil {
+			unfit = append(unfit, fmt.Errorf("%s cannot take the task's place: %w", scheme.Name, err))
+			continue
+		}
+		setup.Tasks = affected(setup)
+		setups = append(setups, setup)
+	}
+	if len(setups) == 0 {
+		return nil, unfit[0]
+	}
+	for _, why := range unfit {
+		setups[0].Warnings = append(setups[0].Warnings, why.Error())
+	}
+	return setups, nil
+}
+
+// affected returns a task, and those of its card that it bears on through their memories.
+func affected(task *settings.Setup) []*settings.Setup {
+	reached := []*settings.Setup{task}
+	for range task.Tasks {
+		reached = slices.DeleteFunc(slices.Clone(task.Tasks), func(other *settings.Setup) bool {
+			return !slices.ContainsFunc(reached, func(s *settings.Setup) bool { return s.Pipeline().Tasks[0].Meets(other.Pipeline().Tasks[0]) })
+		})
+	}
+	return reached
+}
+
+// withOthers returns a task's outcome with the verdict of the task that fares worst beside it, and
+// the reasons for that. A scheme is of no use if it holds at the cost of forwarding.
+func withOthers(o *record.Outcome) *record.Outcome {
+	if o.Plan.Grade == o.Plan.CardGrade {
+		return o
+	}
+	worst := o.Whole[slices.IndexFunc(o.Whole, func(task *record.Outcome) bool { return task.Plan.Grade == o.Plan.CardGrade })]
+	prefix := "for the task " + worst.TaskName() + ", "
+	named := func(faults optimizer.Faults) (all optimizer.Faults) {
+		for _, f := range faults {
+			f.Problem = prefix + f.Problem
+			all = append(all, f)
+		}
+		return all
+	}
+	plan, verdict := *o.Plan, *o.Verdict
+	plan.Grade, plan.Passes, plan.Doubts = worst.Plan.Grade, worst.Plan.Passes, nil
+	plan.Why, plan.Beware = named(worst.Plan.Why), named(worst.Plan.Beware)
+	for _, doubt := range worst.Plan.Doubts {
+		plan.Doubts = append(plan.Doubts, prefix+doubt)
+	}
+	verdict.Plan, verdict.Reasons = &plan, plan.Why
+	return &record.Outcome{Setup: o.Setup, Plan: &plan, Verdict: &verdict, Whole: o.Whole}
+}
