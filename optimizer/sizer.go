@@ -74,9 +74,10 @@ func (z *sizer) propose() (setting, error) {
 	if short != nil {
 		return nil, cmp.Or(z.err, fmt.Errorf("%w: %s", ErrUnreachable, z.explain(s, short)))
 	}
-	if z.seeksFlat && z.aims[0].Error == 0 {
+	if z.seeksFlat && z.aims[0].Error == 0 && hasFreeRate(z.problems[0]) {
 		z.lower(s, knob{resource: speed})
 		z.freezeRates(s)
+		s[knob{resource: speed}] = instant // rates that are rounded may leave that speed in doubt
 	}
 	z.lowerAll(s)
 	if z.proof == unrefuted { // long runs take too long for the whole search, so they only add to what it found

@@ -96,6 +96,12 @@ func TestSizeAndItsTradeOffsMeetBursts(t *testing.T) {
 	}
 }
 
+func TestRatesThatSizeRoundsAreCheckedAgain(t *testing.T) {
+	t.Parallel()
+	const atTheLimit = "size --link oc192 --load 0.2 --burst 100 --fifo 4 --flows 2e4 --sizes tg:12:20 --scheme ds --pp 0.01 --max-loss 1e-2"
+	expect(t, answer(t, atTheLimit), "verdict=feasible; tmax<1000")
+}
+
 func TestSizeHoldsAMemoryThatIsGiven(t *testing.T) {
 	t.Parallel()
 	const question = bursts + " --dram 400ns --max-loss 1e-2"
