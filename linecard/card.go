@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/memorycost"
 	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/schemes"
 )
@@ -71,6 +72,12 @@ type Card struct {
 
 	Adaptation Adaptation
 
+	// Node is the chip's process; 0 for 7 nm. MaxArea and MaxPower, if above 0, limit
+	// what all the card's memories may cost.
+	Node     hwmodel.Node
+	MaxArea  hwmodel.Area
+	MaxPower hwmodel.Power
+
 	// Sharing, if set, takes the place of the memories above, of State, and of all
 	// else that a memory.Unit holds.
 	Sharing *Sharing
@@ -92,7 +99,7 @@ func (c Card) CounterCount() int {
 
 // Validate reports a card that cannot be built or is past a limit.
 func (c Card) Validate() error {
-	err := cmp.Or(c.Link.Validate(), c.task(nil, schemes.Params{}).validateRoom(), inRange("hybrid-bits", c.HybridBits, 1, 16))
+	err := cmp.Or(c.Link.Validate(), c.task(nil, schemes.Params{}).validateRoom(), inRange("hybrid-bits", c.HybridBits, 1, 16), c.validateCost())
 	for _, m := range c.units() {
 		if m.Part != nil {
 			err = cmp.Or(err, validateMemory(m))
@@ -114,4 +121,11 @@ func (c Card) Validate() error {
 		return fmt.Errorf("state %s needs a DRAM; name one, such as --dram 100ns", c.State)
 	}
 	return nil
+}
+
+func (c Card) validateCost() error {
+	if !(c.MaxArea >= 0 && c.MaxPower >= 0) {
+		return errors.New("max-area and max-power must be above 0, or 0 for no limit")
+	}
+	return memorycost.CheckNode(cmp.Or(c.Node, memorycost.DefaultNode))
 }

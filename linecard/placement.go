@@ -26,6 +26,11 @@ type Memory struct {
 	Role cost.Role
 }
 
+// MemoryOf describes a unit.
+func MemoryOf(u memory.Unit) Memory {
+	return Memory{SRAM: u.Name == sram || u.Name != dram && isSRAM(u.Part), Part: u.Part, Outstanding: u.InFlight(), Unit: u}
+}
+
 // String names the memory, as in "100ns DRAM".
 func (m Memory) String() string {
 	kind := dram
@@ -44,6 +49,14 @@ func (c Card) units() []memory.Unit {
 		slow.Part = memory.Flat(100 * hwmodel.Nanosecond)
 	}
 	return []memory.Unit{fast, slow}
+}
+
+// AllMemories returns the memories that the card has, whether or not a task uses them.
+func (c Card) AllMemories() []memory.Unit {
+	if c.Sharing != nil {
+		return c.Sharing.Memories
+	}
+	return slices.DeleteFunc(c.units(), func(m memory.Unit) bool { return m.Part == nil })
 }
 
 // home names the memory that State gives a structure.
@@ -92,7 +105,7 @@ func (c Card) place(s *schemes.Scheme, p schemes.Params) (Task, []memory.Unit) {
 func (c Card) Memories(s *schemes.Scheme) (memories []Memory) {
 	_, units := c.place(s, schemes.Params{})
 	for _, u := range units {
-		m := Memory{SRAM: u.Name == sram || u.Name != dram && isSRAM(u.Part), Part: u.Part, Outstanding: u.InFlight(), Unit: u}
+		m := MemoryOf(u)
 		m.Role = cost.Role{Table: len(units) == 1 || !m.SRAM, Counters: len(units) == 1 || m.SRAM}
 		if m.Role.Table = m.Role.Table != (c.State == Hybrid && !s.Keeps(schemes.Log)); c.State == Hybrid && !m.SRAM {
 			m.Role.Carry = math.Ldexp(1, -c.HybridBits)

@@ -2,6 +2,7 @@ package linecard
 
 import (
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -61,9 +62,10 @@ type MemoryUse struct {
 
 // A Share is the part of a memory's Utilization that one kind of a task's work took.
 type Share struct {
-	Task string
-	Work string // Jobs, Adaptations, "read-out" or "ageing"
-	Time hwmodel.Probability
+	Task     string
+	Work     string // Jobs, Adaptations, "read-out" or "ageing"
+	Time     hwmodel.Probability
+	Activity memory.Activity
 }
 
 // The kinds of work that are no routine.

@@ -210,15 +210,16 @@ func (e *engine) finish(elapsed hwmodel.Time) (results []*Result, err error) {
 	var allShares [][]Share
 	for k, s := range e.stations {
 		s.CatchUp(elapsed)
+		seconds := max(elapsed, s.Done(), 1).Seconds()
 		var all datapath.Usage
 		var shares []Share
 		for _, r := range e.runners {
 			for work, u := range r.usage(k) {
 				all.Bursts, all.Busy = all.Bursts+u.Bursts, all.Busy+u.Busy
-				shares = append(shares, Share{r.Name, work, s.Share(u, elapsed)})
+				shares = append(shares, Share{r.Name, work, s.Share(u, elapsed), u.Tally.At(hwmodel.Frequency(1 / seconds))})
 			}
 		}
-		perSecond := hwmodel.Frequency(float64(all.Bursts) / max(elapsed, s.Done(), 1).Seconds())
+		perSecond := hwmodel.Frequency(float64(all.Bursts) / seconds)
 		memories = append(memories, MemoryUse{Utilization: s.Share(all, elapsed), Accesses: perSecond, FIFOPeak: s.Peak()})
 		allShares = append(allShares, shares)
 	}

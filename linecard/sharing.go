@@ -136,7 +136,10 @@ func runAfterWindow(ctx context.Context, alone Pipeline, short *Result, o Option
 	r.Window, r.Latency = &Window{short.Elapsed, short.Selected, short.Lost}, short.Latency
 	for k, shares := range short.Shares { // a window is too short to show background work's share
 		for i, share := range shares {
-			if j := slices.IndexFunc(r.Shares[k], func(s Share) bool { return s.Task == share.Task && s.Work == share.Work }); j > 0 {
+			j := slices.IndexFunc(r.Shares[k], func(s Share) bool { return s.Task == share.Task && s.Work == share.Work })
+			if j == 0 { // its table was empty, and so its jobs not the usual ones
+				shares[i].Activity = r.Shares[k][j].Activity
+			} else if j > 0 {
 				short.Memories[k].Utilization += r.Shares[k][j].Time - share.Time
 				shares[i] = r.Shares[k][j]
 			}

@@ -188,6 +188,7 @@ func (p *dram) Spec() Spec {
 	return Spec{
 		Name: p.name, Kind: KindBanked, Access: p.latency(read), Banks: p.banks(), Outstanding: defaultOutstanding,
 		Width: p.width, Capacity: p.capacity, Validated: p.validated, Source: p.source, Notes: append([]string(nil), p.notes...),
+		RowOpen: hwmodel.Time(p.tRAS) * p.tCK,
 	}
 }
 

@@ -48,6 +48,7 @@ type Spec struct {
 	Kind        Kind          // the timing model
 	SRAM        bool          // a catalogue SRAM; a flat part may serve as either
 	Access      hwmodel.Time  // a flat part's access time, else the unloaded read latency
+	RowOpen     hwmodel.Time  // the least time for which an activate keeps a DRAM's row open, tRAS
 	Banks       int           // over all channels; 1 if the part has none
 	Outstanding int           // jobs in flight unless the card says otherwise; 1 if flat
 	Width       hwmodel.Bytes // what one burst moves; 0 if an access of any size is one burst

@@ -22,6 +22,9 @@ type Unit struct {
 	FIFO        int // jobs that may wait, beside those in service
 	Outstanding int // jobs in flight, unless the part is flat; 0 for the part's own number
 	Coalesce    int // entries of each structure that a cache in front of it holds
+
+	// Costs holds the figures that are known of the unit. They replace those of the model.
+	Costs Costs
 }
 
 // Validate reports a unit that cannot be built.
@@ -40,7 +43,7 @@ func (u Unit) Validate() error {
 	case u.Size < 0:
 		return errors.New("a memory's size cannot be negative")
 	}
-	return nil
+	return u.Costs.validate()
 }
 
 // BurstBytes is what one burst moves, or 0 if an access of any size is one burst.

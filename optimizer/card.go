@@ -21,8 +21,9 @@ import (
 
 // A card is the problems of one question, solved. Flags give one problem, and a card file several.
 type card struct {
-	groups []*group
-	plans  []*Plan // by problem
+	groups  []*group
+	plans   []*Plan // by problem
+	costing *costing
 }
 
 // A group is tasks that bear on each other through their memories. It is solved and run as one.
@@ -45,12 +46,16 @@ func solve(ctx context.Context, problems []Problem) (*card, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &card{groups, make([]*Plan, len(problems))}
+	c := &card{groups: groups, plans: make([]*Plan, len(problems))}
 	if err := c.forEachGroup((*group).solve); err != nil {
+		return nil, err
+	}
+	if c.costing, err = newCosting(c.groups...); err != nil {
 		return nil, err
 	}
 	for _, g := range c.groups {
 		for _, member := range g.members() {
+			c.costing.check(g.reports[member])
 			c.plans[g.problems[member]] = g.reports[member].plan()
 		}
 	}
@@ -149,6 +154,7 @@ func newGroup(ctx context.Context, tasks []*task, first int) (*group, error) {
 		if problem >= 0 {
 			member = tasks[problem]
 			t.Params, t.MaxLoss, t.Takes, wish = member.fixed, float64(member.MaxLoss), 0, member.wish()
+			t.MostBytes = member.mostBytes
 			g.chooser.Strict = g.chooser.Strict || member.Strict
 		}
 		laid, g.chooser.Wishes = append(laid, t), append(g.chooser.Wishes, wish)

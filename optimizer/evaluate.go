@@ -106,6 +106,10 @@ func (e *execution) runTo(ctx context.Context, trials int) ([]*Verdict, error) {
 	if err != nil {
 		return nil, err
 	}
+	cost := e.costing.cost(verdicts)
+	for _, plan := range plans {
+		plan.Cost = cost
+	}
 	gradeCard(plans)
 	return verdicts, ctx.Err()
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/lcsim/lcsim/optimizer/internal/judge"
 	"github.com/lcsim/lcsim/optimizer/internal/remedy"
 	"github.com/lcsim/lcsim/optimizer/internal/search"
+	"github.com/lcsim/lcsim/optimizer/internal/words"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -61,6 +62,7 @@ func (p *Plan) conclude(everyStressCounts bool) {
 	if everyStressCounts {
 		p.Passes = p.Grade == Feasible
 	}
+	p.Passes = p.Passes && !p.CostUnproven()
 }
 
 // grade gives a plan the verdict of some checks, and its doubts. It returns why the task is
@@ -74,7 +76,7 @@ func (r *report) grade(plan *Plan, checks []judge.Check) (reasons Faults) {
 			doubts = with(checks, judge.Lab, judge.Unproven)[:1]
 		}
 		for _, c := range doubts {
-			plan.Doubts = append(plan.Doubts, r.words().Doubt(c))
+			plan.Doubts = append(plan.Doubts, r.doubt(c))
 		}
 	}
 	if !byRuns {
@@ -90,12 +92,23 @@ func (r *report) grade(plan *Plan, checks []judge.Check) (reasons Faults) {
 	return reasons
 }
 
+func (r *report) doubt(c judge.Check) string {
+	if c.OfCost() {
+		return words.CostDoubt(r.costing.bill, c)
+	}
+	return r.words().Doubt(c)
+}
+
 func (r *report) limitOf(c judge.Check) Constraint {
 	switch r.judge.Cause(c) {
 	case judge.Bytes, judge.Records, judge.Refusals, judge.Export:
 		return ByTable
 	case judge.PolicerLoad, judge.Policer:
 		return ByPolicer
+	case judge.Area:
+		return ByArea
+	case judge.Power:
+		return ByPower
 	case judge.Headroom:
 		return BySweep
 	case judge.Stalls:
@@ -114,7 +127,11 @@ func (r *report) faults(checks []judge.Check) (faults Faults) {
 		mender.Safe = &r.safe.Points[r.place].Params
 	}
 	for _, c := range checks {
-		faults = append(faults, Fault{r.limitOf(c), r.words().Problem(c), mender.For(c)})
+		if c.OfCost() {
+			faults = append(faults, r.costing.fault(c))
+		} else {
+			faults = append(faults, Fault{r.limitOf(c), r.words().Problem(c), mender.For(c)})
+		}
 	}
 	return faults
 }

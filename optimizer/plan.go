@@ -19,6 +19,8 @@ const (
 	ByPolicer  Constraint = "policer"    // the most samples in a second
 	ByAlpha    Constraint = "alpha"      // OFSS's α*
 	BySweep    Constraint = "adaptation" // the cost of a rate adaptation
+	ByArea     Constraint = "area"       // Card.MaxArea, which lowers no rate
+	ByPower    Constraint = "power"      // Card.MaxPower, likewise
 	ByNothing  Constraint = "none"       // the rate is as high as it can be
 	AsGiven    Constraint = "given"
 	Normalized Constraint = "normalized" // by PPR or ESR
@@ -44,7 +46,7 @@ func (p Point) Binding(rate schemes.Param) Constraint {
 
 // A Fault is a broken limit.
 type Fault struct {
-	Limit   Constraint // ByTime, ByTable, BySweep or ByPolicer
+	Limit   Constraint // ByTime, ByTable, BySweep, ByPolicer, ByArea or ByPower
 	Problem string     // what broke, and by how much
 	Fix     string     // what would mend it
 }
@@ -115,7 +117,7 @@ type Plan struct {
 	// the Faults and Risks. If there are none, Beware lists how other traffic defeats the design.
 	Why, Beware Faults
 	// Passes is the answer of --check. A run answers for the given traffic; without one, or with
-	// Strict, only the grade Feasible passes.
+	// Strict, only the grade Feasible passes. A limit on an unknown cost never does.
 	Passes bool
 	// CardGrade is the worst Grade of any task on the card.
 	CardGrade Grade
@@ -123,6 +125,8 @@ type Plan struct {
 	Assumes []string
 	// Claims is the budget of each of its memories.
 	Claims []Claim
+	// Cost is that of the whole card.
+	Cost Cost
 	// Arithmetic says in words how each limit follows from the problem's numbers.
 	Arithmetic []string
 }

@@ -25,6 +25,7 @@ type report struct {
 	hasSafe bool
 	judge   judge.Judge // at the chosen rates
 	checks  []judge.Check
+	costing *costing
 }
 
 func (r *report) words() words.Task {
@@ -47,6 +48,7 @@ func (r *report) plan() *Plan {
 		Alpha: t.alpha, AlphaStar: t.alphaStar, Assumes: r.words().Assumptions(t.Card.Sharing != nil),
 	}
 	r.addMemories(plan)
+	r.addCost(plan)
 	r.addLosses(plan)
 	r.addBound(plan)
 	table := room.Planned(j.Card, n)

@@ -44,6 +44,10 @@ func TestSizeFindsHardwareThatCannotShrink(t *testing.T) {
 				unit := memory.Unit{Part: fit.Part}
 				update := []memory.Access{{Bursts: unit.Bursts(25)}, {Bursts: unit.Bursts(25), Write: true, Waits: true}}
 				assert.Equal(t, unit.Sustain(update, false).JobsPerSecond < 125e6, fit.Shortage == "too slow on average", fit.Part.Spec().Name)
+				assert.Equal(t, fit.Shortage == "", fit.Copies == 1, fit.Part.Spec().Name)
+				if fit.Copies > 0 {
+					assert.GreaterOrEqual(t, float64(fit.Copies)*fit.Margin, 1.0, fit.Part.Spec().Name)
+				}
 			}
 		}
 	}

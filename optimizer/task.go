@@ -25,6 +25,7 @@ type task struct {
 	alpha, alphaStar float64
 	bestPF           hwmodel.Probability // α*/α; 1 for a scheme without an optimum
 	warnings         []string
+	mostBytes        hwmodel.Bytes // MemoryBytes as it was given, if that holds a log too
 }
 
 func newTask(p Problem) (*task, error) {
@@ -167,6 +168,7 @@ func newFittedTask(ctx context.Context, p Problem) (*task, error) {
 	if best == nil {
 		return nil, fmt.Errorf("a memory of %s does not hold a record of %s and its step counts", hwmodel.Bytes(allowed), p.Scheme.Name)
 	}
+	best.mostBytes = hwmodel.Bytes(allowed)
 	return best, nil
 }
 

@@ -37,7 +37,7 @@ tasks:
 
 // sameResults compares all fields but those that say how the question was put.
 func sameResults(t *testing.T, want, got testkit.Row) {
-	for _, name := range []string{"card", "set", "task", "card_verdict", "derived", "assumes", "warnings", "reason"} {
+	for _, name := range []string{"card", "set", "task", "card_verdict", "derived", "assumes", "warnings", "reason", "cost_note"} {
 		want[name], got[name] = "", ""
 	}
 	assert.Equal(t, want, got)

@@ -202,7 +202,7 @@ func usage(cmd *cobra.Command) error {
 			}
 		}
 	}
-	for _, group := range []string{ownGroup, settings.CardGroup, settings.TrafficGroup, settings.SchemeGroup, settings.RecordGroup, outputGroup, "Other"} {
+	for _, group := range []string{ownGroup, settings.CardGroup, settings.TrafficGroup, settings.SchemeGroup, settings.RecordGroup, settings.CostGroup, outputGroup, "Other"} {
 		heading := "\n" + group + " flags:\n"
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
 			if own := append(f.Annotations["group"], "Other"); own[0] == group {

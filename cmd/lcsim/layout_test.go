@@ -16,7 +16,7 @@ import (
 // layers is the table in docs/architecture.md, from the top.
 var layers = [][]string{
 	{"cmd/lcsim", "cmd/results", "linecard/linecardtest"}, {"cmd/cardfile"}, {"cmd/internal"}, {"optimizer"}, {"linecard", "schemes/schemetest"}, {"internal/datapath"},
-	{"schemes"}, {"internal/cost"}, {"workloads", "memory"}, {"internal/theory", "internal/format"}, {"hwmodel"}, {"internal/support"},
+	{"schemes"}, {"internal/cost", "internal/memorycost"}, {"workloads", "memory"}, {"internal/theory", "internal/format"}, {"hwmodel"}, {"internal/support"},
 }
 
 // layerOf goes by the longest folder of the table that holds a package.

@@ -23,7 +23,7 @@ import (
 // addDesignOutputs gives a command the outputs that need no run.
 func addDesignOutputs(cmd *cobra.Command) {
 	addSwitch(cmd, outputGroup, "explain", "show the arithmetic behind each limit, and each memory's budget")
-	addFlag(cmd, outputGroup, "budget", "write what each task takes of each memory as CSV")
+	addFlag(cmd, outputGroup, "budget", "write what each task takes of each memory, and its area and power, as CSV")
 	addFlag(cmd, outputGroup, "distribution", "write the true share, estimate and bound of each flow size as CSV")
 	addFlag(cmd, outputGroup, "pcap", "write the synthetic traffic or the stress as a capture, of --packets packets")
 }

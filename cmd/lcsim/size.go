@@ -137,9 +137,9 @@ func proposal(c record.Candidate) (o *record.Outcome, command string) {
 func sizingRow(c record.Candidate) record.Row {
 	if c.Sizing != nil {
 		o, command := proposal(c)
-		return o.Row().With(record.SizingRow(c.Sizing, command))
+		return append(o.Row().With(record.SizingRow(c.Sizing, command)), record.CopiesRow(c.Sizing)...)
 	}
-	row := (&record.Outcome{Setup: c.Setup}).Row().With(record.SizingRow(nil, ""))
+	row := append((&record.Outcome{Setup: c.Setup}).Row().With(record.SizingRow(nil, "")), record.CopiesRow(nil)...)
 	row.Set("feasible", record.Bool(false))
 	row.Set("reason", record.Text(c.Why.Error()))
 	return row

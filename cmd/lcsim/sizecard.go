@@ -61,7 +61,8 @@ func (a *app) sizeCard(ctx context.Context, values settings.Values, target optim
 	command, fails := commandLine(values, false), o.CardGrade() != optimizer.Feasible
 	for n, task := range o.Whole {
 		a.warn(task.Cautions()...)
-		rows, fails = append(rows, task.Row().With(record.SizingRow(sizings[n], command))), fails || sizings[n].Missed
+		row := append(task.Row().With(record.SizingRow(sizings[n], command)), record.CopiesRow(nil)...)
+		rows, fails = append(rows, row), fails || sizings[n].Missed
 	}
 	blocks := terminal.CardSizingBlocks(o, sizings, changes, command)
 	if err := a.writeReport(func() (page.Page, error) { return report.CardSizing(ctx, o, blocks) }); err != nil {

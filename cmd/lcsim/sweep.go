@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lcsim/lcsim/cmd/internal/files"
-	"github.com/lcsim/lcsim/cmd/internal/page"
 	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/cmd/internal/report"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
@@ -29,14 +28,16 @@ func (a *app) sweepCommand() *cobra.Command {
 		Example: `  lcsim sweep --link oc48,oc192,oc768 --dram 50ns,100ns --scheme ds,sh --output cards.csv
   lcsim sweep --dram 10ns..200ns:20 --fifo 4,16,64 --analytic --report curves.html
   lcsim sweep --card old.yaml,new.yaml --format table
-  lcsim sweep --scenarios sites.csv --output answers.csv --resume`,
+  lcsim sweep --scenarios sites.csv --output answers.csv --resume
+  lcsim sweep --sram 2ns --scheme all --memory 100kB,1MB --max-area 20mm2 --pareto l2_error,area_mm2`,
 		RunE: a.sweep,
 	}
 	addFlag(cmd, ownGroup, "scenarios", "a sheet with one card to a row, and columns named like the flags")
 	addSwitch(cmd, ownGroup, "analytic", "optimize only; do not run the traffic")
 	addFlag(cmd, ownGroup, "shard", "run only part I of N, written I/N")
 	addSwitch(cmd, ownGroup, "resume", "carry on after the rows that the CSV of --output already has")
-	addVerdictFlags(cmd, "csv", "any design is infeasible")
+	addFlag(cmd, ownGroup, "pareto", "keep only the rows that pass --check, and that no other beats in all these fields, as NAME,…")
+	addVerdictFlags(cmd, "csv", "any design is infeasible or, with --pareto, no row is kept")
 	return cmd
 }
 
@@ -48,6 +49,7 @@ type sweepRun struct {
 	extras      []string // the columns that pass through
 	inputs      []string // files
 	page        report.Sweep
+	front       *sweep.Front // nil without --pareto
 
 	width     int // the output's columns, unless some are chosen
 	chosen    []string
@@ -73,7 +75,10 @@ func (a *app) sweep(cmd *cobra.Command, _ []string) error {
 	if a.on("resume") && a.columns != nil {
 		return errors.New("--resume checks every input of the rows so far, so it needs all columns")
 	}
-	if err := a.create(s.inputs, "output"); err != nil {
+	if err := s.planFront(); err != nil {
+		return err
+	}
+	if err := a.create(s.inputs, s.inPlace()...); err != nil {
 		return err
 	}
 	runner := sweep.Runner{Loader: a.loader, Analytic: a.on("analytic")}
@@ -84,6 +89,9 @@ func (a *app) sweep(cmd *cobra.Command, _ []string) error {
 	}
 	err = runner.Run(cmd.Context(), s.source.Jobs(s.from, s.until), s.emit)
 	a.progress.clear()
+	if err == nil && s.front != nil {
+		err = s.writeFront()
+	}
 	if err := cmp.Or(err, s.rows.Close(), closeFile()); err != nil {
 		return err
 	}
@@ -92,7 +100,7 @@ func (a *app) sweep(cmd *cobra.Command, _ []string) error {
 			a.warn("no row used --" + name)
 		}
 	}
-	if err := a.writeReport(func() (page.Page, error) { return s.page.Page(), nil }); err != nil {
+	if err := a.writeReport(s.reportPage); err != nil {
 		return err
 	}
 	if err := a.finish(s.failed && s.status == answered); err != nil || s.status == answered {
@@ -158,18 +166,26 @@ func keys(extras, flags []string) []string {
 	return names
 }
 
-// open readies the writer of rows. A sweep's file is written in place, so that an
-// interrupt leaves the rows so far.
+// inPlace lists the outputs that are written in place, so that an interrupt leaves the
+// rows so far. A front is not known until the last row, and appears whole or not at all.
+func (s *sweepRun) inPlace() []string {
+	if s.front != nil {
+		return nil
+	}
+	return []string{"output"}
+}
+
+// open readies the writer of rows.
 func (s *sweepRun) open(ctx context.Context, runner sweep.Runner) (closeFile func() error, err error) {
 	out, closeFile := s.targets["output"], func() error { return nil }
 	names := slices.Concat(s.extras, record.Names())
 	if s.width = len(names); s.columns != nil {
 		if names = record.Merge(s.extras, s.columns); strings.Contains(strings.ToLower(s.text("columns")), "summary") {
-			names = record.Merge(s.extras, record.Subject, s.page.Keys, s.columns) // with what varies
+			names = record.Merge(s.extras, record.Subject, s.page.Keys, s.columns, s.aims()) // with what varies
 		}
 		s.chosen = names
 	}
-	if path := s.text("output"); path != "" && path != "-" {
+	if path := s.text("output"); path != "" && path != "-" && s.front == nil {
 		var keep int64
 		if s.on("resume") {
 			if keep, err = s.readEarlier(ctx, runner, path, names); err != nil {
@@ -196,7 +212,9 @@ func (s *sweepRun) open(ctx context.Context, runner sweep.Runner) (closeFile fun
 		s.rows = record.NewJSON(out)
 	default:
 		columns := s.chosen
-		if columns == nil {
+		if columns == nil && s.front != nil {
+			columns = report.FrontColumns(s.page.Keys, s.front)
+		} else if columns == nil {
 			columns = record.Merge(s.page.Keys, s.page.Results)
 		}
 		s.rows = terminal.NewTable(out, columns)
@@ -238,6 +256,10 @@ func (s *sweepRun) emit(r sweep.Result) error {
 	}
 	s.warn(r.Warnings...)
 	maps.DeleteFunc(s.unused, func(name, _ string) bool { return r.Used == nil || r.Used[name] != "" })
+	if s.front != nil {
+		s.front.Add(r)
+		return nil
+	}
 	if s.failed = s.failed || r.Failed; s.targets["report"] != nil {
 		s.page.Add(r.Row)
 	}
@@ -247,8 +269,12 @@ func (s *sweepRun) emit(r sweep.Result) error {
 	if s.text("output") == "" {
 		s.progress.clear()
 	}
+	return s.write(r.Row)
+}
+
+func (s *sweepRun) write(row record.Row) error {
 	if s.chosen != nil {
-		return s.rows.Write(r.Row.Only(s.chosen))
+		return s.rows.Write(row.Only(s.chosen))
 	}
-	return s.rows.Write(r.Row[:s.width])
+	return s.rows.Write(row[:s.width])
 }

@@ -41,7 +41,7 @@ type table struct {
 
 func tables(root string) ([]table, error) {
 	dram, err := dramTable(root)
-	return []table{papersTable(), flatFeasibility(), partFeasibility(), limitTable(), headroomTable(), accuracyTable(), heavyTable(), boundsTable(), dram}, err
+	return []table{papersTable(), flatFeasibility(), partFeasibility(), limitTable(), headroomTable(), accuracyTable(), areaTable(), heavyTable(), boundsTable(), dram}, err
 }
 
 // regenerate makes the named tables and their plots or, with no names, all.

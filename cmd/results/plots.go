@@ -22,6 +22,7 @@ var plots = append(boundPlots(), []plot{
 	{"limit-loss.svg", "limit-loss.csv", limitChart},
 	{"safe-rate.svg", "feasibility-parts.csv", safeRateChart},
 	{"accuracy.svg", "accuracy.csv", accuracyChart},
+	{"area.svg", "area.csv", areaChart},
 	{"heavy.svg", "heavy.csv", heavyChart},
 }...)
 

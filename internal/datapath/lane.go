@@ -19,8 +19,9 @@ type Lane struct {
 	// lost because a narrow counter could not pass its carry on.
 	Coalesced, Overflows int64
 	// Only is the station of a task that is one flat memory and nothing else.
-	Only   *Station
-	bursts []int // of each job there
+	Only    *Station
+	bursts  []int   // of each job there
+	tallies []Tally // likewise
 
 	salt      uint64      // keeps its addresses apart from other tasks'
 	caches    []Coalescer // by structure
@@ -41,6 +42,7 @@ func NewLane(l *Layout, stations []*Station, n int, seed uint64) *Lane {
 	}
 	for job := range l.Jobs {
 		lane.bursts = append(lane.bursts, l.Legs(job, 0)[0].Bursts)
+		lane.tallies = append(lane.tallies, l.Legs(job, 0)[0].Tally())
 	}
 	if plain && stations[first].direct {
 		lane.Only = stations[first]
@@ -61,7 +63,9 @@ func (lane *Lane) Offer(t hwmodel.Time, w *schemes.Work) (finish hwmodel.Time, o
 		if !s.Room(t) {
 			return 0, false
 		}
-		return s.serve(t, nil, lane.bursts[w.Job], &lane.Use[lane.Homes[0][0].Memory]), true
+		use := &lane.Use[lane.Homes[0][0].Memory]
+		use.Tally.add(lane.tallies[w.Job], 1)
+		return s.serve(t, nil, lane.bursts[w.Job], use), true
 	}
 	legs := lane.Legs(w.Job, w.Probes)
 	own := lane.prepare(legs, w)
@@ -77,6 +81,7 @@ func (lane *Lane) Offer(t hwmodel.Time, w *schemes.Work) (finish hwmodel.Time, o
 	begin := t
 	for i := range lane.due {
 		leg := &lane.due[i]
+		lane.Use[leg.Memory].Tally.add(leg.Tally(), 1)
 		took := lane.Stations[leg.Memory].serve(t, leg.Accesses, leg.Bursts, &lane.Use[leg.Memory]) - t
 		if leg.Follows {
 			begin = finish
@@ -159,7 +164,9 @@ func (lane *Lane) Time(job int) hwmodel.Time { return hwmodel.Time(lane.bursts[j
 
 // Charge counts jobs on the Only station that neither waited nor held another up.
 func (lane *Lane) Charge(job int, times int64) {
-	lane.Use[lane.Homes[0][0].Memory].add(times*int64(lane.bursts[job]), float64(times)*float64(lane.Time(job)))
+	use := &lane.Use[lane.Homes[0][0].Memory]
+	use.add(times*int64(lane.bursts[job]), float64(times)*float64(lane.Time(job)))
+	use.Tally.add(lane.tallies[job], times)
 }
 
 // Calm reports whether no job has yet had to wait, with room for several to, and
@@ -178,6 +185,6 @@ func (lane *Lane) Calm() bool {
 // Extend multiplies what the jobs took, to stand for more of the same.
 func (lane *Lane) Extend(times float64) {
 	for k, use := range lane.Use {
-		lane.Use[k] = Usage{int64(times * float64(use.Bursts)), times * use.Busy}
+		lane.Use[k] = Usage{int64(times * float64(use.Bursts)), times * use.Busy, use.Tally.scaled(times)}
 	}
 }

@@ -153,15 +153,42 @@ func (l *Layout) split(job schemes.Job) (legs []Leg) {
 			if i < 0 {
 				i, legs = len(legs), append(legs, Leg{Memory: home.Memory, Follows: len(legs) == earlier && earlier > 0})
 			}
-			bytes := cmp.Or(a.Bytes, home.entryBytes())
-			if home.Kind == schemes.FlowTable && !a.Write {
-				bytes *= hwmodel.Bytes(max(l.Config.BucketSize, 1))
-			}
-			legs[i].add(a, l.Memories[home.Memory].Bursts(bytes), !reached[home.Memory])
+			legs[i].add(a, l.Memories[home.Memory].Bursts(l.accessBytes(a)), !reached[home.Memory])
 			reached[home.Memory] = true
 		}
 	}
 	return legs
+}
+
+// accessBytes is what an access moves. A read of a flow table moves a whole bucket.
+func (l *Layout) accessBytes(a schemes.Access) hwmodel.Bytes {
+	home := l.Homes[a.Structure][0]
+	bytes := cmp.Or(a.Bytes, home.entryBytes())
+	if home.Kind == schemes.FlowTable && !a.Write {
+		bytes *= hwmodel.Bytes(max(l.Config.BucketSize, 1))
+	}
+	return bytes
+}
+
+// WidestAccess is the most bytes that one access moves in memory k. Carries and background
+// work move whole entries.
+func (l *Layout) WidestAccess(k int) (widest hwmodel.Bytes) {
+	for _, job := range l.Jobs {
+		for _, a := range slices.Concat(job...) {
+			if l.Homes[a.Structure][0].Memory == k {
+				widest = max(widest, l.accessBytes(a))
+			}
+		}
+	}
+	scanned := l.Adapts || len(l.Routines()) > 0
+	for _, homes := range l.Homes {
+		for half, h := range homes {
+			if h.Memory == k && (scanned || half > 0) {
+				widest = max(widest, h.entryBytes())
+			}
+		}
+	}
+	return widest
 }
 
 func (leg *Leg) add(a schemes.Access, bursts int, waits bool) {

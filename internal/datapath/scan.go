@@ -122,6 +122,7 @@ func (s *Station) work(part *scanPart, t hwmodel.Time, places, accesses int) boo
 			continue
 		}
 		c.Reads, c.Writes = c.Reads-reads, c.Writes-writes
+		part.use.Tally.add(Chore{Reads: reads, Writes: writes, Bursts: c.Bursts}.Tally(), 1)
 		part.left, s.backlog = part.left-reads-writes, s.backlog-reads-writes
 		part.done = max(part.done, s.visit(start, reads*c.Bursts, writes*c.Bursts, part.use))
 		s.followFinishes()
@@ -158,6 +159,7 @@ func (s *Station) skip(part *scanPart, c *Chore, start, t hwmodel.Time, places, 
 	c.Reads, c.Writes = c.Reads-n*reads, c.Writes-n*writes
 	part.left, s.backlog = part.left-n*(reads+writes), s.backlog-n*(reads+writes)
 	part.use.add(int64(n*(key[0]+key[1])), float64(n*places)*pace)
+	part.use.Tally.add(Chore{Reads: reads, Writes: writes, Bursts: c.Bursts}.Tally(), int64(n))
 	s.started = start + hwmodel.Time(float64(n)*pace)
 	return true
 }

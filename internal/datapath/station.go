@@ -38,6 +38,7 @@ type Station struct {
 type Usage struct {
 	Bursts int64
 	Busy   float64 // picoseconds, summed over the places in flight
+	Tally  Tally
 }
 
 func (u *Usage) add(bursts int64, busy float64) { u.Bursts, u.Busy = u.Bursts+bursts, u.Busy+busy }

@@ -84,7 +84,7 @@ func TestBackgroundWorkYieldsAfterOneAccess(t *testing.T) {
 	left, _ := scan.Progress(250)
 	assert.Equal(t, 0.7, left)
 	assert.Equal(t, hwmodel.Time(1200), scan.finish(false))
-	assert.Equal(t, Usage{Bursts: 10, Busy: 1000}, scan.Use[0])
+	assert.Equal(t, Usage{Bursts: 10, Busy: 1000, Tally: Tally{4, 6, 4, 6}}, scan.Use[0])
 }
 
 func TestTasksShareIdleTimeEqually(t *testing.T) {

@@ -62,7 +62,7 @@ func Feasible(t T, card linecard.Card, scheme string, params schemes.Params) boo
 // FeasibleProblem fails the test unless the design is feasible on the given
 // traffic, and the loss under worst-case traffic is within MaxLoss too. The Traffic
 // policy waives the second. It means traffic of many flows at the link's given
-// load; Strict asks for more.
+// load; Strict asks for more. The card's MaxArea and MaxPower must be shown to hold.
 func FeasibleProblem(t T, p optimizer.Problem) bool {
 	t.Helper()
 	v := evaluate(t, p)
@@ -75,8 +75,10 @@ func FeasibleProblem(t T, p optimizer.Problem) bool {
 	}
 	if len(faults) > 0 {
 		t.Errorf("%s on %s is infeasible: %s", p.Scheme.Name, p.Card.Link.Name, faults)
+	} else if v.CostUnproven() {
+		t.Errorf("%s on %s is not shown to keep within its budget: %s", p.Scheme.Name, p.Card.Link.Name, v.Cost.Note)
 	}
-	return len(faults) == 0
+	return len(faults) == 0 && !v.CostUnproven()
 }
 
 // Strict fails the test unless the verdict is optimizer.Feasible: the design is
@@ -93,7 +95,7 @@ func Strict(t T, p optimizer.Problem) bool {
 }
 
 // Infeasible fails the test unless the design is infeasible because of the given
-// limit: optimizer.ByTime, ByTable or BySweep. A design that cannot be evaluated
+// limit: optimizer.ByTime, ByTable, BySweep, ByArea or ByPower. A design that cannot be evaluated
 // fails it too.
 func Infeasible(t T, p optimizer.Problem, limit optimizer.Constraint) bool {
 	t.Helper()

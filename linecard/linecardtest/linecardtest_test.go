@@ -80,3 +80,19 @@ func TestAssertionsThatHold(t *testing.T) {
 	assert.True(t, linecardtest.Feasible(t, card, "fs", schemes.Params{}), "one hot flow is not its business")
 	assert.True(t, linecardtest.Card(t, "../../examples/oc768.yaml"))
 }
+
+func TestABudgetMustBeShownToHold(t *testing.T) {
+	card := linecard.NewCard(linecardtest.Link(t, "oc768"))
+	card.MaxPower = 0.01
+	p := linecardtest.Problem(t, card, "ds", schemes.Params{PF: 0.01, PP: 0.01})
+	p.Traffic.Flows = 1000
+	var unknown, tooMuch recorder
+	assert.False(t, linecardtest.FeasibleProblem(&unknown, p))
+	assert.Contains(t, unknown.failures, "100ns DRAM lacks")
+	p.Card.SRAM = memory.Flat(2 * hwmodel.Nanosecond)
+	assert.False(t, linecardtest.FeasibleProblem(&tooMuch, p))
+	assert.Contains(t, tooMuch.failures, "the 0.01 allowed")
+	linecardtest.Infeasible(t, p, optimizer.ByPower)
+	p.Card.MaxPower = 1
+	linecardtest.Strict(t, p)
+}

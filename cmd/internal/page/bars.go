@@ -79,7 +79,7 @@ func (c Chart) partCurves() (curves []curve) {
 }
 
 // solid is the style of a part of a bar.
-const solid = Area + 1
+const solid = Faint + 1
 
 func fillBar(c draw.Canvas, l look, from, to, y vg.Length) {
 	low, high := y-barThickness/2, y+barThickness/2

@@ -44,6 +44,7 @@ const (
 	LinePoints       // a line with symbols
 	Marker           // large highlighted symbols, above all else
 	Area             // a translucent polygon through the points, below all else
+	Faint            // small grey symbols, below the other series
 )
 
 // Series is a list of points, joined in the order given. A long one is thinned
@@ -53,6 +54,8 @@ type Series struct {
 	Name   string
 	Style  Style
 	Points []Point
+	// Labels, if set, names each point. A label is left out where there is no room for it.
+	Labels []string
 }
 
 // Point is a position in the units of the axes.
@@ -78,7 +81,7 @@ const (
 // chart always gives the same bytes. Only an unknown Style is an error.
 func (c Chart) SVG() ([]byte, error) {
 	for _, s := range c.Series {
-		if s.Style < Line || s.Style > Area {
+		if s.Style < Line || s.Style > Faint {
 			return nil, fmt.Errorf("chart %q: series %q has the unknown style %d", c.Title, s.Name, s.Style)
 		}
 	}

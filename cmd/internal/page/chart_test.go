@@ -98,7 +98,7 @@ func TestAwkwardValues(t *testing.T) {
 		return a
 	}
 	for trial := range 1500 {
-		c := Chart{X: axis(), Y: axis(), Series: []Series{{Name: "s", Style: Style(rng.IntN(int(Area) + 1))}}}
+		c := Chart{X: axis(), Y: axis(), Series: []Series{{Name: "s", Style: Style(rng.IntN(int(Faint) + 1))}}}
 		for range rng.IntN(5) {
 			c.Series[0].Points = append(c.Series[0].Points, Point{value(), value()})
 			if trial%4 == 0 {
@@ -167,7 +167,7 @@ func TestThinningKeepsExtremes(t *testing.T) {
 		assert.Subset(t, thinned, []Point{points[1234], points[7777]})
 	}
 	assert.Subset(t, thinLine(points), []Point{points[0], points[9999]})
-	for style := Line; style <= Area; style++ {
+	for style := Line; style <= Faint; style++ {
 		assert.Less(t, drawn(t, Chart{Series: []Series{{Style: style, Points: points}}}).bytes, 100_000)
 	}
 }

@@ -1,8 +1,6 @@
 package page
 
 import (
-	"slices"
-
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -83,10 +81,10 @@ func (s curve) paintSwatch(c draw.Canvas) {
 		s.paint(c)
 		return
 	}
-	if s.Style != Points && s.Style != Marker {
+	if !s.Style.symbolsOnly() {
 		c.StrokeLine2(draw.LineStyle{Color: s.colour, Width: 1.8, Dashes: s.dashes}, c.Min.X, c.Y(0.5), c.Max.X, c.Y(0.5))
 	}
-	if slices.Contains([]Style{Points, LinePoints, Marker}, s.Style) {
+	if s.Style.symbolsOnly() || s.Style == LinePoints {
 		s.paintSymbols(c, []vg.Point{c.Center()})
 	}
 }

@@ -51,12 +51,15 @@ func (c Chart) addSeries(p *plot.Plot, typo typography) []curve {
 	for _, s := range layers {
 		p.Add(painter(s.paint))
 	}
+	p.Add(c.labels(x, y, typo))
 	return curves
 }
 
+func (s Style) symbolsOnly() bool { return s == Points || s == Marker || s == Faint }
+
 func (s curve) depth() int {
 	switch s.Style {
-	case Area:
+	case Area, Faint:
 		return -1
 	case Marker:
 		return 1
@@ -83,7 +86,7 @@ func (s curve) paint(c draw.Canvas) {
 	lone := !slices.ContainsFunc(s.Points, func(pt Point) bool { return pt != s.Points[0] })
 
 	switch {
-	case lone || s.Style == Points || s.Style == Marker:
+	case lone || s.Style.symbolsOnly():
 	case s.Style == Area:
 		outline := onCanvas(thinLine(s.Points))
 		c.FillPolygon(s.colour.withAlpha(0x2b), clip.ClipPolygonXY(outline))
@@ -98,7 +101,7 @@ func (s curve) paint(c draw.Canvas) {
 	switch {
 	case s.Style == LinePoints:
 		s.paintSymbols(c, onCanvas(thinSymbols(s.Points, maxLineSymbols)))
-	case lone || s.Style == Points || s.Style == Marker:
+	case lone || s.Style.symbolsOnly():
 		s.paintSymbols(c, onCanvas(thinSymbols(s.Points, maxSymbols)))
 	}
 }

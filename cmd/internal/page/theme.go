@@ -42,6 +42,9 @@ func lookOf(i int, style Style) look {
 		dashes = [][]vg.Length{{6, 4}, {3, 5}, {9, 4, 2, 4}, {10, 7}, {2, 2, 2, 7}}
 	}
 	symbols := []symbol{{}, {4, math.Pi / 4}, {3, math.Pi / 2}, {4, 0}, {3, -math.Pi / 2}}
+	if style == Faint {
+		colours = []colour{axisColour}
+	}
 	return look{colours[i%len(colours)], dashes[i/len(colours)%len(dashes)], symbols[i%len(symbols)]}
 }
 

@@ -8,11 +8,12 @@ import (
 	"github.com/lcsim/lcsim/optimizer"
 )
 
-// A Budget is how one memory's time and bytes are spent.
+// A Budget is how one memory's time and bytes are spent, and what they cost.
 type Budget struct {
 	linecard.Memory
 	Items    []Item
 	Executed bool
+	Cost     optimizer.MemoryCost
 }
 
 // An Item is one kind of a task's work, or what is left.
@@ -30,7 +31,9 @@ func (o *Outcome) Budgets() (budgets []Budget) {
 			if slices.ContainsFunc(budgets, func(b Budget) bool { return b.Unit.Name == m.Unit.Name }) {
 				continue
 			}
-			budgets = append(budgets, Budget{m.Memory, o.items(m.Unit.Name, each, k), o.Verdict != nil})
+			costs := o.Plan.Cost.Memories
+			cost := costs[slices.IndexFunc(costs, func(c optimizer.MemoryCost) bool { return c.Name == m.Unit.Name })]
+			budgets = append(budgets, Budget{m.Memory, o.items(m.Unit.Name, each, k), o.Verdict != nil, cost})
 		}
 	}
 	return budgets
@@ -76,15 +79,29 @@ func (b Budget) Left() Item {
 	return left
 }
 
+// Spending is what an item costs. What is left has the memory's standby power.
+func (b Budget) Spending(item Item) optimizer.Spending {
+	for _, each := range b.Cost.Items {
+		if each.Task == item.Task && each.Work == item.Work {
+			return each.Spending
+		}
+	}
+	return b.Cost.Items[len(b.Cost.Items)-1].Spending
+}
+
 // BudgetRows returns the budgets as a table.
 func (o *Outcome) BudgetRows() (rows []Row) {
 	for _, b := range o.Budgets() {
 		size := b.Unit.Capacity()
 		for _, item := range append(b.Items, b.Left()) {
+			spent := b.Spending(item)
 			rows = append(rows, Row{
 				{"memory", Text(b.Unit.Name)}, {"part", Quantity(b.Part.Spec().Name)}, {"task", Text(item.Task)}, {"work", Text(item.Work)},
 				{"worst_case_load", Number(item.Worst)}, {"utilization", Number(item.Executed).If(b.Executed)},
 				{"bytes", Number(item.Bytes).If(size > 0 || item.Task != "")}, {"bytes_share", Number(float64(item.Bytes) / float64(max(size, 1))).If(size > 0)},
+				{"area_mm2", Figure(spent.Area)}, {"power_w", Figure(spent.Power)}, {"executed_power_w", Figure(spent.ExecutedPower)},
+				{"read_pj", Figure(b.Cost.ReadEnergy)}, {"write_pj", Figure(b.Cost.WriteEnergy)}, {"activate_pj", Number(b.Cost.Activate).NonZero()},
+				{"cost_source", Text(b.Cost.Source)},
 			})
 		}
 	}

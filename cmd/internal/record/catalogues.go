@@ -53,6 +53,9 @@ func FieldRow(f Field) Row {
 	if f.Flag != nil {
 		flag = f.Flag.Name
 	}
+	if direction := Better(f.Name); direction != "" {
+		f.Meaning += " (" + string(direction) + " is better)"
+	}
 	return Row{{"name", Text(f.Name)}, {"flag", Text(flag)}, {"meaning", Text(f.Meaning)}}
 }
 

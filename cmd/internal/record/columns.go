@@ -19,7 +19,7 @@ var (
 func ParseColumns(list string, sizing bool) (columns []string, err error) {
 	known := Names()
 	if sizing {
-		known = append(known, SizingRow(nil, "").Names()...)
+		known = slices.Concat(known, SizingRow(nil, "").Names(), CopiesRow(nil).Names())
 	}
 	for name := range strings.FieldsFuncSeq(strings.ToLower(list), func(r rune) bool { return r == ',' || r == ' ' }) {
 		switch name = strings.ReplaceAll(name, "-", "_"); {

@@ -63,7 +63,7 @@ var SetBy = map[string]string{"link_bps": "link", "slot_ns": "link", "access_ns"
 
 // Fields lists the columns of the result record. A release's columns keep their
 // order, so new ones go at the end.
-var Fields = slices.Concat(firstReleaseFields, verdictFields, widthFields, cacheFields, cardFields, fileFields, heavyFields, scoreFields, ageingFields)
+var Fields = slices.Concat(firstReleaseFields, verdictFields, widthFields, cacheFields, cardFields, fileFields, heavyFields, scoreFields, ageingFields, costFields)
 
 // firstReleaseFields are the columns of release 1.0.0.
 var firstReleaseFields = slices.Concat(leadFields, planFields, runFields, accuracyFields, inputFields, []Field{

@@ -43,7 +43,7 @@ var planFields = []Field{
 		failed := len(o.Reasons()) > 0 && p.Grade != optimizer.ThisTrafficOnly
 		return Bool(!failed).If(failed || o.Verdict != nil)
 	}),
-	fromPlan("within_budget", "the rates obey the closed-form limits, and the state fits the part", func(_ *Outcome, p *optimizer.Plan) Cell {
+	fromPlan("within_budget", "the rates obey the closed-form limits, the state fits the part, and no cost is past its limit", func(_ *Outcome, p *optimizer.Plan) Cell {
 		return Bool(p.WithinBudget())
 	}),
 	fromPlan("reason", "why the design is infeasible, and what would fix it", func(o *Outcome, _ *optimizer.Plan) Cell {

@@ -12,7 +12,7 @@ import (
 // Card returns the page of a whole card: its tasks, its budget, and then each task in full.
 func Card(ctx context.Context, o *record.Outcome) (page.Page, error) {
 	p := page.Page{Title: terminal.CardSubject(o), Verdict: terminal.CardVerdict(o), Tone: tone(o.CardGrade()), Lead: lead(o, terminal.CardFaults(o))}
-	p.Sections = []page.Section{{Heading: "Tasks", Table: table(terminal.Tasks(o))}, budgetSection(o)}
+	p.Sections = []page.Section{{Heading: "Tasks", Table: table(terminal.Tasks(o))}, budgetSection(o), costSection(o)}
 	for _, task := range o.All() {
 		sections, err := taskSections(ctx, task)
 		if err != nil {
@@ -60,4 +60,13 @@ func budgetSection(o *record.Outcome) page.Section {
 		}
 	}
 	return page.Section{Heading: "Budget of each memory", Table: table(terminal.Budgets(o)), Charts: drawn(time, room)}
+}
+
+// costSection breaks the card's area and power down by memory and task.
+func costSection(o *record.Outcome) page.Section {
+	text := []string{terminal.CostCaution + " The costliest stress is " + o.Plan.Cost.Stress + ", at line rate."}
+	if note := o.Plan.Cost.Note; note != "" {
+		text = append(text, "Note: "+note+".")
+	}
+	return page.Section{Heading: "Area and power", Text: text, Table: table(terminal.Costs(o)), Notes: notes(terminal.UnitCosts(o))}
 }

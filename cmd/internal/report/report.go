@@ -16,7 +16,7 @@ func Run(ctx context.Context, o *record.Outcome) (page.Page, error) {
 	p := page.Page{Title: terminal.Subject(o), Subtitle: o.Scheme.Summary, Verdict: terminal.Verdict(o), Tone: tone(o.Plan.Grade), Lead: lead(o, terminal.Faults(o))}
 	sections, err := taskSections(ctx, o)
 	if err == nil {
-		p.Sections = slices.Insert(sections, 2, budgetSection(o))
+		p.Sections = slices.Insert(sections, 2, budgetSection(o), costSection(o))
 	}
 	return p, err
 }

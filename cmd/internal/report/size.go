@@ -36,7 +36,7 @@ func Sizing(ctx context.Context, z *optimizer.Sizing, o *record.Outcome, command
 			tradeOff("Memory against FIFO", "FIFO depth (jobs)", z.ByFIFO, func(h optimizer.Hardware) int { return h.FIFO }),
 			tradeOff("Memory against table", "table (entries)", z.ByRecords, func(h optimizer.Hardware) int { return h.Records }),
 		)},
-		page.Section{Heading: "Catalogue parts", Table: &page.Table{Header: []string{"part", "speed", "with the proposed rates, table and FIFO"}, Rows: terminal.Parts(z)}},
+		page.Section{Heading: "Catalogue parts", Text: []string{"Each is tried with the proposed rates, table and FIFO, in the fewest copies that qualify."}, Table: table(terminal.Parts(z))},
 	), p.Sections...)
 	return p, err
 }

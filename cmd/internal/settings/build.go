@@ -9,6 +9,7 @@ import (
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/format/flowsizes"
 	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer"
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
@@ -66,6 +67,7 @@ func (s *Setup) Text(name string) string {
 type builder struct {
 	*Setup
 	loader *Loader
+	costs  memory.Costs // of the card file's memory that is being read
 }
 
 // Build reads the values. A flag that would have no effect is an Error, unless it

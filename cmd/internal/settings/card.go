@@ -47,7 +47,7 @@ func (l *Loader) buildTasks(c *cardFile, values Values, optional []string) (*Set
 	}
 	for _, m := range c.memories() {
 		if !slices.ContainsFunc(tasks, func(t *Setup) bool { return t.Pipeline().Tasks[0].Uses(m.Key) }) {
-			tasks[0].Warnings = append(tasks[0].Warnings, "no task uses the memory "+m.Key)
+			tasks[0].Warnings = append(tasks[0].Warnings, "no task uses the memory "+m.Key+", so its cost is left out")
 		}
 	}
 	name := cmp.Or(strings.TrimSpace(values["task"]), c.tasks()[0].Key)
@@ -100,7 +100,7 @@ func (l *Loader) buildMemory(c *cardFile, m *cardyaml.Entry) (unit memory.Unit, 
 			err = flagFor(key).set(b, e.Value)
 		}
 		card := b.Card
-		unit = memory.Unit{Name: m.Key, Part: unit.Part, Width: card.SRAMWidth, Size: card.SRAMSize, Overhead: card.Overhead, FIFO: card.FIFO, Outstanding: card.Outstanding, Coalesce: card.Coalesce}
+		unit = memory.Unit{Name: m.Key, Part: unit.Part, Width: card.SRAMWidth, Size: card.SRAMSize, Overhead: card.Overhead, FIFO: card.FIFO, Outstanding: card.Outstanding, Coalesce: card.Coalesce, Costs: b.costs}
 		if err == nil {
 			err = unit.Validate()
 		}

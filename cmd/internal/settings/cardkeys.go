@@ -23,7 +23,7 @@ const (
 )
 
 var (
-	memoryKeys = []string{"part", "copies", "width", "size", "fifo", "outstanding", "coalesce", "overhead"}
+	memoryKeys = []string{"part", "copies", "width", "size", "fifo", "outstanding", "coalesce", "overhead", "area", "read-energy", "write-energy", "idle-power"}
 	linkKeys   = []string{"link", "framing", "min-packet", "load", "packet-rate", "clock", "policy", "strict"}
 	// eitherKeys may be given for the card, and for a task that differs.
 	eitherKeys = []string{"max-loss", "target-size", "heavy", "estimator"}
@@ -31,7 +31,9 @@ var (
 )
 
 // cardKeys lists the keys that hold for the whole card, and taskKeys those of a task.
-func cardKeys() []string { return slices.Concat(linkKeys, eitherKeys, namesIn(TrafficGroup)) }
+func cardKeys() []string {
+	return slices.Concat(linkKeys, eitherKeys, namesIn(TrafficGroup), namesIn(CostGroup))
+}
 
 func taskKeys() []string {
 	return slices.DeleteFunc(slices.Concat(roomKeys, targetKeys, namesIn(SchemeGroup), namesIn(RecordGroup)), func(key string) bool { return slices.Contains(linkKeys, key) })

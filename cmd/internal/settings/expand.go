@@ -102,6 +102,12 @@ func (f *Flag) measure() *scale {
 		return scaleOf(hwmodel.ParseBytes, math.Round, hwmodel.Bytes.String)
 	case Frequency:
 		return scaleOf(hwmodel.ParseFrequency, tidy, hwmodel.Frequency.String)
+	case Area:
+		return scaleOf(hwmodel.ParseArea, tidy, hwmodel.Area.String)
+	case Power:
+		return scaleOf(hwmodel.ParsePower, tidy, hwmodel.Power.String)
+	case Energy:
+		return scaleOf(hwmodel.ParseEnergy, tidy, hwmodel.Energy.String)
 	case Link:
 		return scaleOf(hwmodel.ParseBitRate, math.Round, hwmodel.BitRate.String)
 	}

@@ -32,6 +32,10 @@ const (
 	Mix      // a name, or values with weights, whose commas part no list
 	Settings // several of NAME.KEY=VALUE
 	Switch   // true or false; on the command line, its name alone is true
+	Area
+	Power
+	Energy
+	Node // a chip's process
 )
 
 // A Flag is one input of a design.
@@ -56,10 +60,11 @@ const (
 	TrafficGroup = "Traffic"
 	SchemeGroup  = "Scheme"
 	RecordGroup  = "Flow records"
+	CostGroup    = "Cost"
 )
 
 // Flags lists every flag, in the order in which they are applied.
-var Flags = slices.Concat(cardFlags, trafficFlags, fileFlags, schemeFlags, recordFlags, sharingFlags)
+var Flags = slices.Concat(cardFlags, trafficFlags, fileFlags, schemeFlags, recordFlags, sharingFlags, costFlags)
 
 // Find returns the flag with a name, or nil.
 func Find(name string) *Flag {

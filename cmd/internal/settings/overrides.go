@@ -83,6 +83,9 @@ func flagFor(key string) *Flag {
 	if key == "copies" {
 		return &Flag{Name: key, Kind: Count}
 	}
+	if i := slices.IndexFunc(costKeys, func(f Flag) bool { return f.Name == key }); i >= 0 {
+		return &costKeys[i]
+	}
 	name := cmp.Or(map[string]string{"part": "dram", "width": "sram-width", "size": "sram-size"}[key], key)
 	return cmp.Or(Find(name), &Flag{Name: key})
 }

@@ -32,6 +32,9 @@ var (
 		settings.Link:      {"mbps", "gbps", "mb/s", "gb/s"},
 		settings.Count:     {"k", "m"},
 		settings.Share:     {"%"},
+		settings.Area:      {"mm2", "mm²", "mm^2", "cm2", "cm²"},
+		settings.Power:     {"mw", "w", "kw"},
+		settings.Node:      {"nm"},
 	}
 )
 

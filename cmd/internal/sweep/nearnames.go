@@ -27,6 +27,9 @@ func nearFlag(header string) (near *settings.Flag) {
 	earliest := len(all)
 	for i := range settings.Flags {
 		f := &settings.Flags[i]
+		if f.Kind == settings.Node { // in a sheet of sites a node is a router, and one slip from a note or a mode
+			continue
+		}
 		if bare == f.Name || len(f.Name) > 3 && suggest.Slip(bare, f.Name) {
 			return f
 		}
@@ -43,6 +46,9 @@ func (s *Sheet) checkNearNames(loader *settings.Loader, cells []string) error {
 	var faults []string
 	for i, c := range s.columns {
 		if c.near == nil || s.grid.has(c.near.Name) || slices.ContainsFunc(s.columns, func(other column) bool { return other.flag != nil && other.flag.Name == c.near.Name }) {
+			continue
+		}
+		if c.near.Group == settings.CostGroup { // sheets from before these flags have labels such as "Max power draw"
 			continue
 		}
 		if mayBeValue(loader, c.near, cells[i]) {

@@ -79,6 +79,11 @@ func (r Runner) Resume(ctx context.Context, file io.Reader, d record.Dialect, na
 
 // failed reports whether a stored row fails --check.
 func (r Runner) failed(stored record.Row) bool {
+	for _, cost := range []string{"area_mm2", "power_w"} {
+		if stored.Get("max_"+cost).String() != "" && stored.Get(cost).String() == "" {
+			return true
+		}
+	}
 	if verdict := stored.Get("verdict").String(); verdict != "" && (r.Analytic || stored.Get("strict").String() == "true") {
 		return verdict != string(optimizer.Feasible)
 	}

@@ -40,11 +40,12 @@ type Source interface {
 
 // A Result is a job's row, or why it has none.
 type Result struct {
-	Row      record.Row
-	Failed   bool            // the design fails --check
-	Used     settings.Values // the flags that took effect; nil for a row of an earlier run
-	Warnings []string
-	Err      error
+	Row        record.Row
+	Failed     bool            // the design fails --check
+	CardFailed bool            // it does, or another task of its card
+	Used       settings.Values // the flags that took effect; nil for a row of an earlier run
+	Warnings   []string
+	Err        error
 }
 
 // A Runner answers jobs.
@@ -77,7 +78,8 @@ func (r Runner) answer(ctx context.Context, job Job) Result {
 	if err != nil {
 		return Result{Err: job.Locate(err)}
 	}
-	return Result{Row: append(job.Extra, o.Row()...), Failed: o.FailsCheck(), Used: o.Given, Warnings: o.Cautions()}
+	cardFailed := slices.ContainsFunc(o.All(), (*record.Outcome).FailsCheck)
+	return Result{Row: append(job.Extra, o.Row()...), Failed: o.FailsCheck(), CardFailed: cardFailed, Used: o.Given, Warnings: o.Cautions()}
 }
 
 func (r Runner) outcome(ctx context.Context, job Job, setup *settings.Setup) (*record.Outcome, error) {

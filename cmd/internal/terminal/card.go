@@ -3,6 +3,7 @@ package terminal
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lcsim/lcsim/cmd/internal/record"
@@ -26,15 +27,22 @@ func Card(o *record.Outcome) string {
 	for _, b := range CardFaults(o) {
 		out.WriteString(b.String())
 	}
-	out.WriteString("\n" + Block{"Tasks", Columns(Tasks(o))}.String() + Shares(o).String())
+	out.WriteString("\n" + Block{"Tasks", Columns(Tasks(o))}.String() + Shares(o).String() + cost(o).String())
 	out.WriteString(moreOfATask.String())
 	return out.String()
 }
 
 // CardFaults is Faults for every task.
 func CardFaults(o *record.Outcome) (blocks []Block) {
+	ofCost := costFaults(o)
+	for _, b := range ofCost {
+		blocks = append(blocks, Block{b.Label, []string{Printable(b.Lines[0])}})
+	}
 	for _, task := range o.All() {
 		for _, b := range Faults(task) {
+			if slices.ContainsFunc(ofCost, func(told Block) bool { return told.Lines[0] == b.Lines[0] }) {
+				continue
+			}
 			if b.Label != "Fix" {
 				b.Lines[0] = task.TaskName() + ": " + b.Lines[0]
 			}

@@ -49,10 +49,18 @@ func Ranking(c *compare.Comparison) [][]string {
 	if c.Measure == compare.ByHeavy {
 		cells = heavyRanking(c)
 	}
-	cells[0] = append(cells[0], "verdict")
-	for i := range cells[1:] { // the infeasible ones come last
-		cells[i+1] = append(cells[i+1], string(c.Outcomes[i].Plan.Grade))
+	// The infeasible ones come last, and have no rows.
+	addColumn := func(header string, cell func(*record.Outcome) string) {
+		cells[0] = append(cells[0], header)
+		for i := range cells[1:] {
+			cells[i+1] = append(cells[i+1], cell(c.Outcomes[i]))
+		}
 	}
+	if slices.ContainsFunc(c.Outcomes, func(o *record.Outcome) bool { return o.Plan.Cost.Area.Known || o.Plan.Cost.Power.Known }) {
+		addColumn("area", func(o *record.Outcome) string { return area(o.Plan.Cost.Area) })
+		addColumn("power", func(o *record.Outcome) string { return power(o.Plan.Cost.Power) })
+	}
+	addColumn("verdict", func(o *record.Outcome) string { return string(o.Plan.Grade) })
 	return cells
 }
 
@@ -85,6 +93,11 @@ func RankingNotes(c *compare.Comparison) (lines []string) {
 		if a := o.Verdict.Run.Accuracy; o.Verdict.Feasible() && a != nil && a.Invisible > 0 {
 			blind = append(blind, fmt.Sprintf("%s %s", o.Scheme.Name, Num(a.Invisible)))
 		}
+	}
+	if cost := c.Outcomes[0].Plan.Cost; cost.Area.Known && cost.Power.Known {
+		lines = append(lines, CostCaution)
+	} else {
+		lines = append(lines, "Some costs are unknown: "+cost.Note+".")
 	}
 	if len(useless) > 0 {
 		lines = append(lines, "No better than answering 0: "+strings.Join(useless, ", ")+".")

@@ -62,7 +62,7 @@ func Faults(o *record.Outcome) (blocks []Block) {
 
 // Blocks returns the report below the verdict, but for the table of Stresses.
 func Blocks(o *record.Outcome) []Block {
-	blocks := []Block{rates(o), worstCase(o), budget(o)}
+	blocks := []Block{rates(o), worstCase(o), budget(o), cost(o)}
 	if o.Verdict != nil {
 		blocks = append(blocks, executed(o), contention(o), adaptations(o), export(o))
 	}

@@ -61,7 +61,7 @@ func SizingBlocks(z *optimizer.Sizing, o *record.Outcome, command string) []Bloc
 	if z.Seeds > 0 {
 		confirmed.addf("%s", Accuracy(z))
 	}
-	return []Block{meets, least, confirmed, {"Check", []string{Printable(command)}}}
+	return []Block{meets, least, confirmed, cost(o), {"Check", []string{Printable(command)}}}
 }
 
 // Accuracy words the error that a proposal's runs had.
@@ -97,14 +97,26 @@ func TradeOffs(z *optimizer.Sizing) (tables [][][]string) {
 	return tables
 }
 
-// Parts returns a row for each catalogue part: its name, its margin, and whether it qualifies.
-func Parts(z *optimizer.Sizing) (cells [][]string) {
-	for _, fit := range z.Parts {
-		verdict := "qualifies"
+// Parts returns a header and a row for each catalogue part, from the least power.
+func Parts(z *optimizer.Sizing) [][]string {
+	watts := func(fit optimizer.PartFit) float64 {
+		if !fit.Power.Known {
+			return math.Inf(1)
+		}
+		return float64(fit.Power.Value)
+	}
+	cells := [][]string{{"", "speed of one", "one copy", "fewest", "their power"}}
+	for _, fit := range slices.SortedStableFunc(slices.Values(z.Parts), func(a, b optimizer.PartFit) int { return cmp.Compare(watts(a), watts(b)) }) {
+		verdict, copies, spent := "qualifies", Num(fit.Copies), power(fit.Power)
 		if fit.Shortage != "" {
 			verdict = "no: " + fit.Shortage
 		}
-		cells = append(cells, []string{fit.Part.Spec().Name, "margin " + Num(record.Number(fit.Margin).Digits(3)) + "×", verdict})
+		if fit.Copies == 0 {
+			copies, spent = "none", ""
+		} else if fit.OverBudget && fit.Power.Known {
+			spent += ", too much"
+		}
+		cells = append(cells, []string{fit.Part.Spec().Name, "margin " + Num(record.Number(fit.Margin).Digits(3)) + "×", verdict, copies, spent})
 	}
 	return cells
 }

@@ -29,6 +29,8 @@ const (
 	Headroom                // the share of the table that a flood takes during a scan
 	Stalls                  // the share of the selected packets that stalls lose
 	Sight                   // whether the traffic can show the task's faults at all
+	Area                    // of all the card's memories
+	Power                   // likewise, under the costliest stress
 )
 
 // A Scope is the traffic that a check is about.

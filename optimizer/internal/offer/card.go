@@ -26,6 +26,8 @@ type Task struct {
 	// Takes, if set, makes it lookups that take this share of what their memory sustains,
 	// whatever memory that is.
 	Takes hwmodel.Probability
+	// MostBytes, if set, is the room that the task's structures and its log were fitted into.
+	MostBytes hwmodel.Bytes
 
 	Layout *datapath.Layout
 	// Kinds is the kinds of packet that the scheme declares, at the task's rates. Err is set
