@@ -64,7 +64,7 @@ func budgetSection(o *record.Outcome) page.Section {
 
 // costSection breaks the card's area and power down by memory and task.
 func costSection(o *record.Outcome) page.Section {
-	text := []string{terminal.CostCaution + " The costliest stress is " + o.Plan.Cost.Stress + ", at line rate."}
+	text := []string{terminal.CostCaution + " The worst power is under " + o.Plan.Cost.Stress + " at line rate."}
 	if note := o.Plan.Cost.Note; note != "" {
 		text = append(text, "Note: "+note+".")
 	}

@@ -38,12 +38,12 @@ func cost(o *record.Outcome) Block {
 		areaText = area(c.Area) + " at " + cmp.Or(o.Card.Node, memorycost.DefaultNode).String()
 	}
 	if c.Power.Known {
-		powerText = power(c.Power) + " at worst"
+		powerText = power(c.Power) + " worst"
 	}
 	if c.ExecutedPower.Known {
 		powerText += ", " + power(c.ExecutedPower) + " as run"
 	}
-	b.addf("%s; %s; memories only, to a factor of 2", areaText, powerText)
+	b.addf("%s; %s; memories only, model good to 2×", areaText, powerText)
 	return b
 }
 
