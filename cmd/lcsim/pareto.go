@@ -45,7 +45,7 @@ func (s *sweepRun) writeFront() error {
 
 func (s *sweepRun) reportPage() (page.Page, error) {
 	if s.front != nil {
-		return report.Front(s.front, s.extras), nil
+		return report.Front(s.front, s.extras, s.page.Schemes), nil
 	}
 	return s.page.Page(), nil
 }

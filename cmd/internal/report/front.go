@@ -13,6 +13,7 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/sweep"
 	"github.com/lcsim/lcsim/cmd/internal/terminal"
 	"github.com/lcsim/lcsim/optimizer"
+	"github.com/lcsim/lcsim/schemes"
 )
 
 // costAxes describes the fields that a budget can limit.
@@ -27,7 +28,7 @@ func FrontColumns(keys []string, f *sweep.Front) []string {
 }
 
 // Front returns the page of a Pareto front. The extras are the columns that a sheet passed through.
-func Front(f *sweep.Front, extras []string) page.Page {
+func Front(f *sweep.Front, extras []string, known []*schemes.Scheme) page.Page {
 	p := page.Page{
 		Title: "Pareto front", Subtitle: "of " + strings.Join(f.Aims, ", "),
 		Verdict: fmt.Sprintf("%s OF %s DESIGNS ON THE FRONT", terminal.Num(len(f.Best)), terminal.Num(f.Rows)),
@@ -53,7 +54,7 @@ func Front(f *sweep.Front, extras []string) page.Page {
 	p.Sections = withContent(
 		page.Section{Heading: "Trade-off", Charts: drawn(charts...)},
 		page.Section{Heading: "The front, from the best " + merit, Table: table(terminal.Cells(rows[:min(len(rows), listedRows)], columns...))},
-		schemeNames(rows),
+		schemeNames(rows, known),
 	)
 	return p
 }
