@@ -122,10 +122,13 @@ func (z *sizer) on(s setting) []Problem {
 	return problems
 }
 
-// setEntries sizes a task's records or its counters. For an error, one that has both gets as many of each.
+// setEntries sizes a task's records or its counters. One that has both gets as many of each for an
+// error, and keeps its counters for a rate.
 func (z *sizer) setEntries(p *Problem, task, amount int) {
 	if z.aims[task].Error > 0 || p.Scheme.RecordBytes == 0 {
 		p.Card.Counters = 0
+	} else if p.Scheme.Keeps(schemes.Array) {
+		p.Card.Counters = p.Card.CounterCount()
 	}
 	p.Card.Tmax, p.MemoryBytes = amount, 0
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/terminal"
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/optimizer"
+	"github.com/lcsim/lcsim/schemes"
 )
 
 func (a *app) sizeCommand() *cobra.Command {
@@ -195,8 +196,9 @@ func proposedFlags(given settings.Values, z *optimizer.Sizing) settings.Values {
 	if z.Problem.MemoryBytes == 0 {
 		values["tmax"] = strconv.Itoa(card.Tmax)
 	}
-	if card.Counters == 0 {
-		delete(values, "counters")
+	delete(values, "counters")
+	if card.Counters != 0 && z.Problem.Scheme.Keeps(schemes.Array) {
+		values["counters"] = strconv.Itoa(card.Counters)
 	}
 	switch {
 	case z.Step == 0: // the memory was held

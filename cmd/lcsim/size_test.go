@@ -102,6 +102,10 @@ func TestRatesThatSizeRoundsAreCheckedAgain(t *testing.T) {
 	expect(t, answer(t, atTheLimit), "verdict=feasible; tmax<1000")
 }
 
+func TestARateSaysNothingOfASketchBesideATable(t *testing.T) {
+	expect(t, answer(t, "size --scheme sgs --pp 0.001 --sram 1ns --flows 5000"), "counters=100000; tmax<5000")
+}
+
 func TestSizeHoldsAMemoryThatIsGiven(t *testing.T) {
 	t.Parallel()
 	const question = bursts + " --dram 400ns --max-loss 1e-2"
