@@ -43,6 +43,12 @@ func TestASchemeThatCostsAnotherTaskItsPacketsIsNotRanked(t *testing.T) {
 	expect(t, tasksOf(t, "compare --task t --trials 1 --scheme ps --set t.pp=0.05", card)[0], "verdict=infeasible; rank=; reason~for the task fib")
 }
 
+func TestCompareHoldsTheWholeCardToItsArea(t *testing.T) {
+	t.Parallel()
+	const card = "version: 1\nflows: 2000\nmemories: {a: {part: 2ns, area: 1mm2}, b: {part: 2ns, area: 5mm2}}\ntasks: {t: {scheme: ps, in: a}, u: {scheme: ps, in: b}}"
+	expect(t, tasksOf(t, "compare --task t --trials 1 --scheme fs --max-area 3mm2", card)[0], "verdict=infeasible; area_mm2=6")
+}
+
 func renamed(scheme, name string) *schemes.Scheme {
 	s := testkit.Must(schemes.Lookup(scheme))
 	s.Name, s.Aliases = name, nil

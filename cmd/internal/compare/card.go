@@ -58,8 +58,12 @@ func inPlaceOfATask(loader *settings.Loader, values settings.Values) (setups []*
 	return setups, nil
 }
 
-// affected returns a task, and those of its card that it bears on through their memories.
+// affected returns a task, and those of its card that it bears on through their memories. A limit on
+// cost makes that all of them.
 func affected(task *settings.Setup) []*settings.Setup {
+	if task.Card.MaxArea > 0 || task.Card.MaxPower > 0 {
+		return task.Tasks
+	}
 	reached := []*settings.Setup{task}
 	for range task.Tasks {
 		reached = slices.DeleteFunc(slices.Clone(task.Tasks), func(other *settings.Setup) bool {

@@ -94,6 +94,9 @@ func RankingNotes(c *compare.Comparison) (lines []string) {
 			blind = append(blind, fmt.Sprintf("%s %s", o.Scheme.Name, Num(a.Invisible)))
 		}
 	}
+	if o := c.Outcomes[0]; o.Whole != nil && len(o.Plan.Cost.Memories) < len(o.Card.Sharing.Memories) {
+		lines = append(lines, "Verdicts and costs leave out the memories that this task has no bearing on, and their tasks.")
+	}
 	if cost := c.Outcomes[0].Plan.Cost; cost.Area.Known && cost.Power.Known {
 		lines = append(lines, CostCaution)
 	} else {
