@@ -1,0 +1,116 @@
+package cli
+
+import (
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lcsim/lcsim/internal/support/testkit"
+)
+
+// Cards on which a verdict is easily wrong: those with a real DRAM, or with a second task.
+
+// tasksIn returns the records of a card in testdata/cards.
+func tasksIn(t *testing.T, name, command string) []testkit.Row {
+	return rows(t, lcsim(t, command+" --format csv --card testdata/cards/"+name+".yaml"))
+}
+
+func expectAll(t *testing.T, tasks []testkit.Row, conditions string) {
+	t.Helper()
+	for _, task := range tasks {
+		expect(t, task, conditions)
+	}
+}
+
+func TestHotRecordsMayShareABank(t *testing.T) {
+	t.Parallel()
+	tasks := tasksIn(t, "one-bank", "--traffic single-flow --seed 11 --packets 3e5")
+	expectAll(t, tasks, "verdict=feasible; lost=0")
+	assert.InDelta(t, 0.062, tasks[0].Number(t, "pp")+tasks[1].Number(t, "pp"), 0.007, "one bank takes 0.069 at most")
+}
+
+func TestNoTaskStarvesAnothersBackgroundWork(t *testing.T) {
+	t.Parallel()
+	const flood = "--traffic syn-flood --packets 1e6"
+	expectAll(t, tasksIn(t, "two-adaptations", flood), "verdict=feasible; table_refused=0; adaptations>10")
+	expectAll(t, tasksIn(t, "adaptation-and-read-out", flood), "verdict=feasible")
+	for _, name := range []string{"two-read-outs", "two-read-outs-churn"} {
+		lines := strings.SplitAfter(string(testkit.Must(os.ReadFile("testdata/cards/"+name+".yaml"))), "\n")
+		slices.Reverse(lines[len(lines)-3 : len(lines)-1])
+		expectAll(t, slices.Concat(tasksIn(t, name, ""), tasksOf(t, "", strings.Join(lines, ""))), "verdict=feasible")
+	}
+}
+
+func TestEachTableKeepsToItsOwnRoom(t *testing.T) {
+	t.Parallel()
+	expect(t, tasksIn(t, "small-table", "--traffic worst --packets 1e6 --set nf.tmax=3000")[0], "feasible=true; table_peak=3000")
+	alone := answer(t, "--link oc192 --flows 1e5 --sram 2ns --scheme ssh --memory 200kB")
+	expect(t, tasksIn(t, "step-counts", "")[1], "verdict=feasible; tmax="+alone["tmax"])
+	assert.Less(t, alone.Number(t, "sram_bytes")+alone.Number(t, "step_count_bytes"), 200e3)
+}
+
+func TestEachTaskMeetsItsOwnLimit(t *testing.T) {
+	t.Parallel()
+	tasks := tasksIn(t, "two-limits", "optimize")
+	expect(t, tasks[1], "reason=; doubt=; worst_mix_loss<1e-6; pp>0.3")
+}
+
+func TestOtherLoadIsATaskLikeAnyOther(t *testing.T) {
+	t.Parallel()
+	tasks := tasksIn(t, "whole-flows", "optimize")
+	expect(t, tasks[0], "reason=; doubt=")
+	expect(t, tasks[1], "pf="+answer(t, "optimize --scheme fs --other-load 25%")["pf"])
+	alone, beside := answer(t, "optimize"), answer(t, "optimize --other-load 0.01%")
+	for _, rate := range []string{"pf", "pp"} {
+		assert.InEpsilon(t, alone.Number(t, rate), beside.Number(t, rate), 0.03)
+	}
+}
+
+func TestChosenRatesAreAnswersLikeGivenOnes(t *testing.T) {
+	t.Parallel()
+	chosen := tasksIn(t, "typed-back", "optimize")
+	for i, typed := range tasksIn(t, "typed-back", "optimize --set nf.pp="+chosen[1]["pp"]) {
+		expect(t, typed, "worst_mix_loss="+chosen[i]["worst_mix_loss"]+"; verdict="+chosen[i]["verdict"])
+	}
+	expectAll(t, tasksIn(t, "own-rates", "optimize"), "verdict=feasible")
+	expectAll(t, tasksIn(t, "slow", "optimize"), "verdict=feasible")
+}
+
+func TestASafeRateDoesNotJumpWithTheLoad(t *testing.T) {
+	t.Parallel()
+	const card = "optimize --scheme nf --link 100ge --dram ddr4-3200 --fifo 4 --outstanding 4 --load "
+	lower, full := answer(t, card+"0.997"), answer(t, card+"1")
+	assert.InEpsilon(t, lower.Number(t, "pp_safe"), full.Number(t, "pp_safe"), 0.03)
+	assert.Equal(t, lower["verdict"], full["verdict"])
+}
+
+func TestRareLossesOnDRAMAreMeasured(t *testing.T) {
+	t.Parallel()
+	expect(t, answer(t, "optimize --scheme nf --dram ddr4-3200 --pp 0.487 --max-loss 1e-5"), "worst_case_loss>0.6e-5; worst_case_loss<1.7e-5")
+	expect(t, answer(t, "optimize --link 400ge --dram hbm3 --scheme nf --pp 1:10000 --max-loss 1e-12"), "verdict=feasible")
+}
+
+func TestALooseLimitHoldsOnTheSeedThatIsRun(t *testing.T) {
+	t.Parallel()
+	const card = "--scheme fss --link 200ge --dram 42.2ns --sram 3.069ns --state hybrid --tmax 1e4 --flows 3e5 --sizes pareto:1.5 --max-loss 0.01"
+	expect(t, answer(t, card), "loss<0.01; verdict="+answer(t, "optimize "+card)["verdict"])
+}
+
+func TestOneRemedyCuresTheCard(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"all-given", "faster-part"} {
+		var times []string
+		for _, task := range tasksIn(t, name, "optimize") {
+			remedy := regexp.MustCompile(`memory of ([\d.]+) ns`).FindStringSubmatch(task["reason"])
+			require.NotNil(t, remedy, task["reason"])
+			times = append(times, remedy[1])
+		}
+		require.Len(t, slices.Compact(times), 1)
+		expectAll(t, tasksIn(t, name, "--set m.part="+times[0]+"ns"), "verdict=feasible")
+	}
+}

@@ -1,0 +1,117 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"strings"
+
+	"github.com/lcsim/lcsim/cmd/internal/footprint"
+	"github.com/lcsim/lcsim/cmd/internal/page"
+	"github.com/lcsim/lcsim/cmd/internal/record"
+	"github.com/lcsim/lcsim/cmd/internal/report"
+	"github.com/lcsim/lcsim/cmd/internal/settings"
+	"github.com/lcsim/lcsim/cmd/internal/terminal"
+	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/optimizer"
+)
+
+// sizeCard sizes a card file. What it confirms is the file read again with the flags that it prints.
+func (a *app) sizeCard(ctx context.Context, values settings.Values, target optimizer.Target) error {
+	card, err := a.loader.Build(values)
+	if err != nil {
+		return err
+	}
+	targets, err := targetsOf(card, target, values["task"])
+	if err != nil {
+		return err
+	}
+	if err := a.create(card.Files()); err != nil {
+		return err
+	}
+	release, err := footprint.Reserve(ctx, card, true)
+	if err != nil {
+		return err
+	}
+	sizings, err := optimizer.SizeCard(ctx, card.Problems(), targets)
+	release()
+	if errors.Is(err, optimizer.ErrUnreachable) {
+		return a.writeUnsized(card, err)
+	}
+	if err != nil {
+		return err
+	}
+	changes := card.ChangesTo(sizings)
+	values = maps.Clone(values)
+	delete(values, "task")
+	for _, change := range changes {
+		if change.Now != change.Was {
+			values["set"] = strings.TrimPrefix(values["set"]+settings.SettingsSeparator+change.Key+"="+change.Now, settings.SettingsSeparator)
+		}
+	}
+	if card, err = a.loader.Build(values); err != nil {
+		return err
+	}
+	o, err := record.Answer(ctx, card, true, linecard.Options{Timeline: a.text("report") != ""})
+	if err != nil {
+		return err
+	}
+	var rows []record.Row
+	command, fails := commandLine(values, false), o.CardGrade() != optimizer.Feasible
+	for n, task := range o.Whole {
+		a.warn(task.Cautions()...)
+		row := append(task.Row().With(record.SizingRow(sizings[n], command)), record.CopiesRow(nil)...)
+		rows, fails = append(rows, row), fails || sizings[n].Missed
+	}
+	blocks := terminal.CardSizingBlocks(o, sizings, changes, command)
+	if err := a.writeReport(func() (page.Page, error) { return report.CardSizing(ctx, o, blocks) }); err != nil {
+		return err
+	}
+	if err := a.writeRows(rows, true, func() string { return terminal.CardSizing(o, blocks) }); err != nil {
+		return err
+	}
+	return a.finish(fails)
+}
+
+// targetsOf returns each task's target. That of the flags goes to the named task or, with none, to
+// each that has such an error and no target in the file.
+func targetsOf(card *settings.Setup, typed optimizer.Target, named string) (targets []optimizer.Target, _ error) {
+	given := typed.Error > 0 || typed.Query || typed.Heavy
+	if named != "" && !given {
+		return nil, errors.New("size sizes the whole card, and --task only says whose --target-error is given")
+	}
+	taken, refusal := !given, errors.New("every task has a target-error in the file; change one with --set TASK.target-error=…")
+	for _, task := range card.Tasks {
+		own := task.Target
+		if given && (task == card && named != "" || named == "" && own.Error == 0) {
+			err := typed.Validate(task.Problem)
+			if err == nil {
+				own, taken = typed, true
+			} else {
+				refusal = fmt.Errorf("task %s: %w", task.Text("task"), err)
+			}
+		}
+		own.Progress = typed.Progress
+		targets = append(targets, own)
+	}
+	if !taken {
+		return nil, refusal
+	}
+	return targets, nil
+}
+
+// writeUnsized reports that no card meets the targets.
+func (a *app) writeUnsized(card *settings.Setup, why error) error {
+	var rows []record.Row
+	for _, task := range card.Tasks {
+		rows = append(rows, sizingRow(record.Candidate{Setup: task, Why: why}))
+	}
+	if err := a.writeReport(func() (page.Page, error) { return report.Unsized(card.Text("card"), why), nil }); err != nil {
+		return err
+	}
+	if err := a.writeRows(rows, true, func() string { return terminal.Printable(fmt.Sprintf("INFEASIBLE: %v", why)) + "\n" }); err != nil {
+		return err
+	}
+	return a.finish(true)
+}
