@@ -153,7 +153,8 @@ func TestASizedCardIsFeasibleAndNoLessIs(t *testing.T) {
 			if amount == 0 || amount == 1 && key[2] == "copies" {
 				continue
 			}
-			fewer := fmt.Sprintf("%s=%d%s", key[1], amount-1, key[4])
+			step := 1 + amount/1e9 // a check forgives one part in a billion, for rounding
+			fewer := fmt.Sprintf("%s=%d%s", key[1], amount-step, key[4])
 			assert.NotEqual(t, "feasible", answer(t, sized, "--set", fewer)["card_verdict"], "%s with %s", card, fewer)
 		}
 	}
