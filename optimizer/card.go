@@ -109,6 +109,9 @@ func newTasks(ctx context.Context, problems []Problem) (tasks []*task, err error
 		if p.Card.Sharing == nil {
 			return nil, errNoSharing
 		}
+		if first := problems[0]; p.Card.Link != first.Card.Link || p.Traffic.Pattern != first.Traffic.Pattern || p.Traffic.Flows != first.Traffic.Flows {
+			return nil, fmt.Errorf("task %s has another link or traffic than the card's first", p.Card.Sharing.Name)
+		}
 		if slices.ContainsFunc(tasks, func(t *task) bool { return t.Card.Sharing.Name == p.Card.Sharing.Name }) {
 			return nil, fmt.Errorf("two tasks have the name %q", p.Card.Sharing.Name)
 		}

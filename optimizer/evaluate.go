@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/optimizer/internal/judge"
@@ -60,7 +61,7 @@ func EvaluateCard(ctx context.Context, problems []Problem, options []linecard.Op
 	if err != nil {
 		return nil, err
 	}
-	e := &execution{c, map[*group]*series{}}
+	e := &execution{card: c, series: map[*group]*series{}}
 	for _, g := range c.groups {
 		members := g.members()
 		e.series[g] = g.newSeries(g.reports[members[0]].judge.Card, linecard.Options{})
@@ -88,9 +89,12 @@ func (v *Verdict) Extend(ctx context.Context, trials int) (*Verdict, error) {
 type execution struct {
 	*card
 	series map[*group]*series
+	mutex  sync.Mutex // each task's verdict may be extended
 }
 
 func (e *execution) runTo(ctx context.Context, trials int) ([]*Verdict, error) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
 	verdicts, plans := make([]*Verdict, len(e.plans)), make([]*Plan, len(e.plans))
 	for n, planned := range e.plans {
 		plan := *planned

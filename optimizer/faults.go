@@ -73,7 +73,7 @@ func (r *report) grade(plan *Plan, checks []judge.Check) (reasons Faults) {
 	if plan.Grade == Unproven {
 		doubts := with(checks, judge.Given, judge.Unproven)
 		if len(doubts) == 0 {
-			doubts = with(checks, judge.Lab, judge.Unproven)[:1]
+			doubts = slices.Concat(with(checks, judge.Lab, judge.Unproven), with(checks, judge.Planned, judge.Unproven))[:1]
 		}
 		for _, c := range doubts {
 			plan.Doubts = append(plan.Doubts, r.doubt(c))

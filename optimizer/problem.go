@@ -7,6 +7,7 @@ import (
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/optimizer/internal/offer"
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -64,9 +65,9 @@ type Problem struct {
 
 // The stresses that can be run as traffic, beside workloads.Worst and SYNFlood.
 const (
-	Alternation = "alternation"
-	HotFlows    = "hot flows"
-	Trains      = "trains"
+	Alternation = offer.Alternation
+	HotFlows    = offer.HotFlows
+	Trains      = offer.Trains
 )
 
 // NewProblem returns the problem with the command line's defaults: safe rates

@@ -48,6 +48,9 @@ type Stresses []Stress
 
 // Binding returns the stress that is nearest to its limit, or furthest past it.
 func (table Stresses) Binding() Stress {
+	if len(table) == 0 {
+		return Stress{}
+	}
 	order := []Grade{Feasible, Unproven, Infeasible}
 	return slices.MaxFunc(table, func(a, b Stress) int {
 		return cmp.Or(slices.Index(order, a.Grade)-slices.Index(order, b.Grade), cmp.Compare(a.Value/a.Limit, b.Value/b.Limit))

@@ -24,13 +24,14 @@ import (
 var (
 	auditFrom  = flag.Int("audit.from", 0, "the first card that TestAudit, and each test of a law, draws")
 	auditCards = flag.Int("audit.cards", 0, "how many cards each draws; 0 for a few quick ones")
+	auditStep  = flag.Int("audit.step", 1, "2 for every second of them: the flat ones, from an even number")
 )
 
 // cardsAskedFor yields each card with its number. Every second one has a banked or pipelined memory, and
 // takes seconds. So the quick ones are flat, but for one small card with two copies of a part.
 func cardsAskedFor(yield func(n int, card drawnCard) bool) {
 	const quick = 8
-	count, step := *auditCards, 1
+	count, step := *auditCards, *auditStep
 	if count == 0 {
 		count, step = quick, 2
 	}

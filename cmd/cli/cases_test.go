@@ -46,6 +46,15 @@ func TestNoTaskStarvesAnothersBackgroundWork(t *testing.T) {
 	}
 }
 
+// Near its limit a hot flow fills the places in flight for long spells, and the scan must wait them out.
+func TestAHotFlowLeavesTimeForShortPeriods(t *testing.T) {
+	t.Parallel()
+	const card = "--link 400ge --sram 0.962ns/0.0569ns --fifo 40 --max-loss 1e-2 --scheme hybrid-sh --tmax 100 --flows 100 --interval 1us"
+	rate := answer(t, "optimize --strict "+card)["pp"]
+	expect(t, answer(t, "optimize "+card+" --pbase", rate), "verdict=feasible")
+	expect(t, answer(t, "optimize "+card+" --pbase 0.85"), "verdict=this-traffic-only; binding_stress=read-out")
+}
+
 func TestEachTableKeepsToItsOwnRoom(t *testing.T) {
 	t.Parallel()
 	expect(t, tasksIn(t, "small-table", "--traffic worst --packets 1e6 --set nf.tmax=3000")[0], "feasible=true; table_peak=3000")
@@ -112,5 +121,17 @@ func TestOneRemedyCuresTheCard(t *testing.T) {
 		}
 		require.Len(t, slices.Compact(times), 1)
 		expectAll(t, tasksIn(t, name, "--set m.part="+times[0]+"ns"), "verdict=feasible")
+	}
+}
+
+func TestWhatOneCheckCannotSeeAnotherDoes(t *testing.T) {
+	t.Parallel()
+	for card, conditions := range map[string]string{
+		// One selected flow's carries go past the cache: 200 ns for every 16 packets of 8 ns.
+		"--scheme fs --sram 1ns --dram 100ns --state hybrid --hybrid-bits 4 --coalesce 8 --pf 0.001": "verdict=this-traffic-only; binding_stress=hot flows",
+		// Steady traffic opens no record, but the flows that the table is planned for overflow it.
+		"--scheme fs --sram 1ns --policy limit --traffic worst": "verdict=this-traffic-only; reason~refuses",
+	} {
+		expect(t, answer(t, "optimize "+card), conditions)
 	}
 }

@@ -27,24 +27,31 @@ const PaperMu = 0.9
 // Mu is the factor by which a task's rate falls at each adaptation.
 func Mu(t offer.Task) float64 { return float64(cmp.Or(t.Mu, PaperMu)) }
 
+// simulates reports whether it takes a run to tell what a load of jobs leaves of memory k.
+func (w Work) simulates(k int, load float64, pat offer.Pattern) bool {
+	const light = 0.02 // at a lower load, jobs take less of the places in flight than the margin for noise
+	return w.Card.Memories[k].FlatBurst() == 0 && load > 0 && load < 1 && (load >= light || pat.HotFlows > 0)
+}
+
+func (w Work) idle(k int, pat offer.Pattern) loss.Idle {
+	return w.Finder.Idle(roundedUp(w.Card).Offer(k, pat))
+}
+
 // alone is how long memory k takes over some chores beside the packets, if it has no others. It is
 // infinite if they leave it no idle time.
 func (w Work) alone(k int, chores []datapath.Chore, pat offer.Pattern) float64 {
-	const (
-		margin = 1.15 // for the noise of a short run
-		light  = 0.02 // at a lower load, jobs take less of the places than that margin
-	)
+	const margin = 1.15 // for the noise of a short run
 	c, unit := w.Card, w.Card.Memories[k]
-	idle := c.IdleSlots(k, chores, datapath.ScanPlaces(unit.InFlight()))
-	if idle == 0 {
+	slots := c.IdleSlots(k, chores, datapath.ScanPlaces(unit.InFlight()))
+	if slots == 0 {
 		return 0
 	}
 	load := c.JobLoad(k, pat).Mean
-	slots := idle / max(1-load, 0)
-	if unit.FlatBurst() > 0 || load == 0 || load >= 1 {
+	slots /= max(1-load, 0)
+	if unit.FlatBurst() > 0 {
 		return slots
 	}
-	if load < light && pat.HotFlows == 0 {
+	if !w.simulates(k, load, pat) {
 		return margin * slots
 	}
 	var visits float64
@@ -53,7 +60,7 @@ func (w Work) alone(k int, chores []datapath.Chore, pat offer.Pattern) float64 {
 			visits += float64(max(chore.Reads, chore.Writes))
 		}
 	}
-	return max(slots, margin*visits/w.Finder.VisitRate(roundedUp(c).Offer(k, pat)))
+	return max(slots, margin*visits/w.idle(k, pat).Visits)
 }
 
 // roundedUp raises a card's rates by up to 2%, so that nearly equal ones get one answer from a run.
@@ -113,26 +120,34 @@ func (w Work) slowest(task int, chores []datapath.Chore, lots float64, pat offer
 	return slots
 }
 
-// unlucky is how much longer some chores take in a period whose jobs come five standard deviations
-// above their mean, as about one in a million does.
+// unlucky is how much longer some chores take in a period that has a refresh more than its share, and
+// whose jobs come five standard deviations above their mean, as about one in a million does.
 func (w Work) unlucky(chores []datapath.Chore, period float64, pat offer.Pattern) (slots float64) {
 	const deviations = 5
 	for _, chore := range chores {
-		if load := w.Card.JobLoad(chore.Memory, pat); load.Mean < 1 {
-			slots = max(slots, deviations*math.Sqrt(period*load.Variance)/(1-load.Mean))
+		k := chore.Memory
+		load := w.Card.JobLoad(k, pat)
+		mean, deviation := load.Mean, math.Sqrt(period*load.Variance)
+		if w.simulates(k, mean, pat) { // as they are addressed, the jobs may take longer
+			mean = max(mean, w.idle(k, pat).Load)
+			deviation *= mean / load.Mean
+		}
+		_, refresh := loss.Refreshes(w.Card.Memories[k])
+		if extra := deviations*deviation + w.Card.Link.Slots(refresh); extra > 0 {
+			slots = max(slots, extra/max(1-mean, 0))
 		}
 	}
 	return slots
 }
 
 // PeriodShare is the share of their periods that a task's routines need, beside the costliest kind
-// of packet of so many hot flows, or of many. Above 1 they fall behind.
-func (w Work) PeriodShare(task, hotFlows int) (most float64) {
+// of packet in a pattern. Above 1 they fall behind.
+func (w Work) PeriodShare(task int, pat offer.Pattern) (most float64) {
 	t := w.Card.Tasks[task]
 	routines, records := t.Layout.Routines(), float64(t.Records)
 	for kind := range w.Card.Kinds() {
-		pat, share := offer.Pure(kind), 0.0
-		pat.HotFlows = hotFlows
+		var share float64
+		pat.Kinds = offer.Pure(kind).Kinds
 		for _, r := range routines {
 			period := w.Card.Link.Slots(r.Period)
 			slots := w.slowest(task, t.Round(r), 1, pat)

@@ -46,8 +46,9 @@ func (w Work) Headroom(task int) float64 {
 	if math.IsInf(excess, 1) {
 		return 1
 	}
-	// The flows admitted while the excess grows come as binomial draws, at no less than the rate that
-	// their evictions bring. One that comes early adds, on average, half a record to the excess.
+	// While the excess grows, so many flows are admitted for each record of the capacity. They are
+	// binomial draws, with a chance no lower than the rate falls to meanwhile. Each one beyond their mean
+	// adds half a record to the excess on average. The margin is a normal tail's at the task's limit.
 	const rounding = 2 // records
 	records, admitted := float64(t.Records), min(w.admissions(task), 2*excess)
 	variance := records / (1 + excess) * admitted * (1 - t.Opens()*Mu(t)*math.Exp(-admitted)) / 2

@@ -55,7 +55,7 @@ func (c Chooser) lowerIfStrict(points []Point) {
 		c.lowerToPolicer(n, &points[n], room.LineRate(c.Card), c.safePolicerLoad(n))
 	}
 	lab := c.on(c.AtLineRate())
-	lab.lowerUnder(points, lab.All(), 1)
+	lab.lowerUnder(points, lab.All(), judge.Lab)
 }
 
 func (c Chooser) on(card *offer.Card) Chooser {
@@ -74,7 +74,7 @@ func (c Chooser) lowerAsPlanned(points []Point) {
 		shares[n].Params = t.Params
 	}
 	before, planned := slices.Clone(shares), c.on(c.AsPlanned())
-	planned.lowerUnder(shares, c.Card.Planned(), 0)
+	planned.lowerUnder(shares, c.Card.Planned(), judge.Planned)
 	for n, t := range c.Tasks {
 		if !t.SelectsWholeFlows() {
 			points[n] = shares[n]
@@ -85,8 +85,8 @@ func (c Chooser) lowerAsPlanned(points []Point) {
 }
 
 // lowerUnder lowers them until the loads fit, no stress loses too much, and the routines end in time
-// beside many flows and so many hot ones.
-func (c Chooser) lowerUnder(points []Point, stresses []offer.Stress, hotFlows int) {
+// beside the patterns of a scope.
+func (c Chooser) lowerUnder(points []Point, stresses []offer.Stress, scope judge.Scope) {
 	const passes = 4 // a simulation that held may be in doubt at lower rates, by chance
 	c.lowerToFit(points)
 	for pass, again := 0, true; again && pass < passes; pass++ {
@@ -94,7 +94,7 @@ func (c Chooser) lowerUnder(points []Point, stresses []offer.Stress, hotFlows in
 		for _, stress := range inSearchOrder(c, stresses) {
 			simulated = c.lowerUnderOne(points, stress) || simulated
 		}
-		c.lowerForRoutines(points, hotFlows)
+		c.lowerForRoutines(points, scope)
 		again = simulated && !slices.Equal(points, before)
 	}
 }
@@ -249,11 +249,15 @@ func (c Chooser) lowerToFit(points []Point) {
 }
 
 // lowerForRoutines lowers those of each kind in turn until read-out and ageing end in time, if they can.
-func (c Chooser) lowerForRoutines(points []Point, hotFlows int) {
+func (c Chooser) lowerForRoutines(points []Point, scope judge.Scope) {
 	const lowest, tolerance = 1e-6, 0.01
+	var others []offer.Pattern
+	if scope == judge.Lab {
+		others = c.At(points).BesideRoutines()
+	}
 	for kind := range c.Kinds() {
 		k := c.knobFor(points, offer.Pure(kind).Kinds)
-		inTime := func(x float64) bool { return c.At(k.at(1, x)).InTime(judge.Planned, hotFlows).Hold() }
+		inTime := func(x float64) bool { return c.At(k.at(1, x)).InTime(scope, others...).Hold() }
 		if k.highest > 0 && !inTime(1) && inTime(lowest) {
 			copy(points, k.at(1, search.Last(lowest, 1, tolerance, inTime)))
 		}

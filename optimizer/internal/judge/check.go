@@ -139,7 +139,7 @@ func VerdictOf(checks []Check, byRuns bool) Verdict {
 		switch {
 		case c.Scope == Given, c.Scope == Budget && !byRuns:
 			given = max(given, c.Outcome())
-		case c.Scope == Lab, c.Scope == Budget:
+		default:
 			lab = max(lab, c.Outcome())
 		}
 	}

@@ -1,7 +1,9 @@
 package judge
 
 import (
+	"iter"
 	"math"
+	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/optimizer/internal/loss"
@@ -71,11 +73,11 @@ func (j Judge) Budget() Checks {
 	})
 }
 
-// Planned checks what traffic of many flows does at the link's given load. It adds nothing to the
-// verdict, since the Lab and the given traffic are no easier, but it tells a fault best.
+// Planned checks what traffic of many flows does at the link's given load. These count as
+// stresses do, and tell a fault best.
 func (j Judge) Planned() Checks {
 	losses := later(func() []Check { return j.lossChecks(Planned, "", j.Worst(j.ManyFlows()...)) })
-	return All(losses, j.InTime(Planned, 0), j.Policed(Planned), j.Roomy())
+	return All(losses, j.InTime(Planned), j.Policed(Planned), j.Roomy())
 }
 
 // Roomy checks that each table refuses few enough of the flows that it is planned for.
@@ -87,33 +89,43 @@ func (j Judge) Roomy() Checks {
 	})
 }
 
-// InTime checks that read-out and ageing end within their periods, beside many flows and beside so
-// many hot ones.
-func (j Judge) InTime(scope Scope, hotFlows int) Checks {
+// InTime checks that read-out and ageing end within their periods, beside many flows and beside any
+// other patterns.
+func (j Judge) InTime(scope Scope, others ...offer.Pattern) Checks {
 	return j.forEach(scope, func(n int, t offer.Task, add adder) {
 		if len(t.Layout.Routines()) == 0 {
 			return
 		}
-		share := j.Background().PeriodShare(n, 0)
-		if hotFlows > 0 {
-			share = max(share, j.Background().PeriodShare(n, hotFlows))
+		share := j.Background().PeriodShare(n, offer.Pattern{})
+		for _, pat := range others {
+			share = max(share, j.Background().PeriodShare(n, pat))
 		}
 		add(Periods, loss.Exactly(share), 1)
 	})
 }
 
-// InTimeFor is InTime on the link of a scope.
-func (j Judge) InTimeFor(scope Scope) Checks {
-	switch scope {
-	case Lab:
-		j = j.On(j.AtLineRate())
-		if j.Withstands(offer.Of("", offer.Pattern{HotFlows: 1})).Hold() { // or else that is the fault, and not what it does to the routines
-			return j.InTime(scope, 1)
-		}
-	case Given:
-		return j.On(j.AsGiven()).InTime(scope, j.givenHotFlows())
+// BesideRoutines returns the patterns of few flows that routines must keep up beside. It leaves out
+// those that lose too much: then that is the fault, and not what it does to the routines.
+func (j Judge) BesideRoutines() []offer.Pattern {
+	if !j.Any(func(t offer.Task) bool { return len(t.Layout.Routines()) > 0 }) {
+		return nil
 	}
-	return j.InTime(scope, 0)
+	return slices.DeleteFunc(j.FewFlows(), func(pat offer.Pattern) bool { return !j.within(j.asSelected(pat)) })
+}
+
+// InTimeFor is InTime on the link of a scope, and beside its patterns.
+func (j Judge) InTimeFor(scope Scope) Checks {
+	return later(func() []Check {
+		var others []offer.Pattern
+		switch scope {
+		case Lab:
+			j = j.On(j.AtLineRate())
+			others = j.BesideRoutines()
+		case Given:
+			j, others = j.On(j.AsGiven()), []offer.Pattern{j.givenBesideRoutines()}
+		}
+		return slices.Collect(iter.Seq[Check](j.InTime(scope, others...)))
+	})
 }
 
 // PolicedAt returns a task as its policer meets it in a scope, and the packets in a second. In the
@@ -188,13 +200,13 @@ func (j Judge) Lab() Checks {
 // periods and the losses.
 func (j Judge) Timely(stresses ...offer.Stress) Checks {
 	loads := later(func() []Check { return []Check{{Kind: Load, Estimate: loss.Exactly(j.HighestLoad()), Limit: 1}} })
-	return All(loads, j.InTime(Planned, 0), j.Withstands(stresses...))
+	return All(loads, j.InTime(Planned), j.Withstands(stresses...))
 }
 
 // UnderEveryStress is Timely at line rate, for every stress.
 func (j Judge) UnderEveryStress() Checks {
 	j = j.On(j.AtLineRate())
-	return All(j.Timely(j.All()...), j.InTime(Lab, 1))
+	return All(j.Timely(j.All()...), j.InTimeFor(Lab))
 }
 
 // Safe checks what safe rates promise of time and the policer: under many flows or, if strict,

@@ -42,7 +42,7 @@ func (j Judge) Given(byRuns bool) Checks {
 		add(Export, exported, 1)
 		add(Refusals, refused, t.MaxLoss)
 		if len(t.Layout.Routines()) > 0 {
-			add(Periods, loss.AtMost(j.On(j.AsGiven()).Background().PeriodShare(n, j.givenHotFlows())), 1)
+			add(Periods, loss.AtMost(j.On(j.AsGiven()).Background().PeriodShare(n, j.givenBesideRoutines())), 1)
 		}
 		switch {
 		case j.Traffic.Population(t.Scheme.Sees).Flows == 0 && !j.Traffic.Churns():
@@ -55,11 +55,12 @@ func (j Judge) Given(byRuns bool) Checks {
 	})
 }
 
-func (j Judge) givenHotFlows() int {
+// givenBesideRoutines is the pattern that leaves routines no more time than the given traffic does.
+func (j Judge) givenBesideRoutines() offer.Pattern {
 	if j.Shuffled(workloads.SingleFlow) || j.Traffic.Shape.HotFlows > 0 {
-		return 1
+		return offer.Pattern{HotFlows: max(j.Traffic.Shape.HotFlows, 1), Deepest: true}
 	}
-	return 0
+	return offer.Pattern{Selected: j.Traffic.Steady()}
 }
 
 // logBytes is what the tasks' logs take of memory k: as some runs saw, and else at most.

@@ -51,16 +51,17 @@ func (j Judge) Under(pat offer.Pattern) Losses {
 			chance += j.pastTheCache(n)
 		}
 	}
-	var otherwise Losses
-	if len(j.Tasks) > 1 {
-		pat.HotFlows = 0
-		otherwise = j.asSelected(pat)
-	}
 	for n := range losses {
 		losses[n] = losses[n].Times(min(chance, 1))
 	}
-	if otherwise != nil {
-		return losses.orMore(otherwise)
+	// When few are, there are still the other tasks' jobs, and the carries that no cache absorbs.
+	if len(j.Tasks) > 1 {
+		pat.HotFlows = 0
+		losses = losses.orMore(j.asSelected(pat))
+	}
+	if j.Any(func(t offer.Task) bool { return t.CarryTo != "" }) {
+		pat.HotFlows = 1
+		losses = losses.orMore(j.asSelected(pat))
 	}
 	return losses
 }

@@ -92,8 +92,12 @@ func (c Check) counted(lost, offered int64, burst float64) loss.Estimate {
 	n := float64(max(offered, 1))
 	seen, unseen := float64(lost)/n, loss.RuleOfThree*burst/n
 	e := loss.Estimate{Value: seen, High: seen + 2*math.Sqrt(unseen*seen) + unseen, Method: loss.Counted}
+	allowed := byChance(c.Limit*n, burst)
+	if c.High == 0 { // chance explains no loss at all
+		allowed = c.Limit * n
+	}
 	switch outcome := c.Outcome(); {
-	case outcome == Holds && float64(lost) <= byChance(c.Limit*n, burst):
+	case outcome == Holds && float64(lost) <= allowed:
 		return c.Estimate
 	case seen > c.Limit:
 		e.Low = seen

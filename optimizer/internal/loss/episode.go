@@ -161,7 +161,8 @@ func (r *ratio) episode(during surge) []float64 {
 		}
 		r.open(slot)
 		b.run(slot, slot+r.block, law)
-		if r.after(slot+r.block-1, len(r.Streams), true) > r.enough && slot >= 0 {
+		goesOn := r.after(slot+r.block-1, len(r.Streams), true) <= r.enough
+		if !goesOn && slot >= 0 {
 			return b.lost
 		}
 	}

@@ -20,7 +20,7 @@ import (
 type Finder struct {
 	ctx         context.Context
 	simulations memo.Table[string, []Estimate]
-	visitRates  memo.Table[string, float64]
+	idles       memo.Table[string, Idle]
 	serialPaces memo.Table[string, serialPace]
 	bankMaps    memo.Table[string, *bankMap]
 }

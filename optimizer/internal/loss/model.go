@@ -69,16 +69,14 @@ func (m *model) measure() {
 	for _, s := range m.Streams {
 		m.meanChances = append(m.meanChances, m.overBothSides(func(side int) float64 { return offer.Chance(s.Jobs[side]) }))
 	}
-	const visits = 8 // of a read and a write, one after another
-	m.settling = hwmodel.Time(2*visits*m.Piece) * (m.Unit.Part.Spec().Access + m.Unit.Overhead)
-	one, _ := OneCopy(m.Unit.Part)
-	if part, refreshes := one.(refreshing); refreshes {
-		const telling = 8 // a refresh matters if it lasts an eighth of the time in which the memory drains
-		every, lasts := part.Refreshes()
-		m.settling, m.refreshEvery = m.settling+lasts, every
-		if float64(telling*lasts) >= m.drain*m.slotTime {
-			m.refreshLasts = lasts
-		}
+	const (
+		visits  = 8 // of a read and a write, one after another
+		telling = 8 // a refresh matters if it lasts an eighth of the time in which the memory drains
+	)
+	m.refreshEvery, m.refreshLasts = Refreshes(m.Unit)
+	m.settling = hwmodel.Time(2*visits*m.Piece)*(m.Unit.Part.Spec().Access+m.Unit.Overhead) + m.refreshLasts
+	if float64(telling*m.refreshLasts) < m.drain*m.slotTime {
+		m.refreshLasts = 0
 	}
 }
 

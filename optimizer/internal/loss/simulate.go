@@ -245,19 +245,3 @@ func (m *model) counting(byChance bool) method {
 	}
 	return method{Counted, piece, 6, most, func(pieces int) float64 { return RuleOfThree * burst / (float64(pieces) * jobs) }}
 }
-
-// VisitRate returns the visits in a slot that endless background work makes beside an offer's jobs.
-// Each reads and writes a piece. Jobs in flight take its places, which only a run shows.
-func (f *Finder) VisitRate(o offer.Offer) float64 {
-	return f.visitRates.Recall(spell(o), func() float64 {
-		const fills, leastJobs = 32, 2000 // which tell it to a few percent
-		m := f.newModel(o)
-		b := newBench(m, 0)
-		b.begin(0, 0)
-		chunk, chunks := m.inSteps(float64(m.Places())/m.plain.chance(0)), int64(fills+leastJobs/m.Places())
-		for n := int64(0); n < chunks && b.work() < 16*pieceWork && f.ctx.Err() == nil; n++ {
-			b.run(n*chunk, (n+1)*chunk, m.plain)
-		}
-		return float64(b.scan.Use[0].Bursts) / float64(2*o.Piece) * m.slotTime / float64(b.now-b.slept+1)
-	})
-}

@@ -65,8 +65,8 @@ func (c *Card) Planned() []Stress {
 	return c.ManyFlows()
 }
 
-// All returns a test lab's stresses, which strict rates hold under.
-func (c *Card) All() []Stress {
+// hot returns the patterns of hot flows that can be the worst.
+func (c *Card) hot() []Pattern {
 	var few []Pattern
 	for _, m := range c.Memories {
 		few = append(few, Pattern{HotFlows: c.onEveryPort(m.Coalesce + 1)})
@@ -75,7 +75,23 @@ func (c *Card) All() []Stress {
 		}
 	}
 	slices.SortFunc(few, func(a, b Pattern) int { return a.HotFlows - b.HotFlows })
-	hot := inEveryOrder(HotFlows, slices.Compact(few)...)
+	return slices.Compact(few)
+}
+
+// deepest is one flow at the end of the longest hash chain.
+var deepest = Pattern{HotFlows: 1, Deepest: true, Uncached: true}
+
+// FewFlows returns the patterns of a test lab that load a memory otherwise than many flows do.
+func (c *Card) FewFlows() []Pattern {
+	if c.Any(Task.Chained) {
+		return append(c.hot(), deepest)
+	}
+	return c.hot()
+}
+
+// All returns a test lab's stresses, which strict rates hold under.
+func (c *Card) All() []Stress {
+	hot := inEveryOrder(HotFlows, c.hot()...)
 	trains := inEveryOrder(Trains, Pattern{Train: TrainLength})
 	trains.Harder = &hot // a train is no worse than a flow that never ends
 	if !c.Any(func(t Task) bool { return t.Cache() < c.onEveryPort(1) && !t.Scattered() }) {
@@ -83,7 +99,7 @@ func (c *Card) All() []Stress {
 	}
 	all := append(c.ManyFlows(), hot, trains)
 	if c.Any(Task.Chained) {
-		all = append(all, inEveryOrder("deepest hash chain", Pattern{HotFlows: 1, Deepest: true, Uncached: true}))
+		all = append(all, inEveryOrder("deepest hash chain", deepest))
 	}
 	return all
 }

@@ -2,6 +2,7 @@
 package words
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -201,8 +202,8 @@ func (w Task) Doubt(c judge.Check) string {
 		return "no calculation shows that the table has room if no flow ends in a FIN; run it with --end-on-fin off"
 	case c.Kind == judge.Export:
 		return "nothing shows that records end no faster than they may leave"
-	case c.Scope == judge.Lab:
-		return fmt.Sprintf("the loss under %s is from %.2g to %.2g, and cannot be told from the %g allowed", c.Name, c.Low, c.High, c.Limit)
+	case c.Scope != judge.Given:
+		return fmt.Sprintf("the loss under %s is from %.2g to %.2g, and cannot be told from the %g allowed", cmp.Or(c.Name, "the worst traffic"), c.Low, c.High, c.Limit)
 	case c.Runs != nil && c.Value > c.Limit:
 		return "it holds on the seeds that the rates were found on, but not on others: " + w.Problem(c)
 	case c.Kind == judge.Bytes:
