@@ -49,9 +49,8 @@ func TestNoTaskStarvesAnothersBackgroundWork(t *testing.T) {
 // Near its limit a hot flow fills the places in flight for long spells, and the scan must wait them out.
 func TestAHotFlowLeavesTimeForShortPeriods(t *testing.T) {
 	t.Parallel()
-	const card = "--link 400ge --sram 0.962ns/0.0569ns --fifo 40 --max-loss 1e-2 --scheme hybrid-sh --tmax 100 --flows 100 --interval 1us"
-	rate := answer(t, "optimize --strict "+card)["pp"]
-	expect(t, answer(t, "optimize "+card+" --pbase", rate), "verdict=feasible")
+	const card = "--link 400ge --sram 0.962ns/0.0569ns --fifo 40 --max-loss 1e-2 --scheme hybrid-sh --tmax 100 --flows 1e4 --interval 1us"
+	expect(t, answer(t, "optimize --strict "+card), "verdict=feasible; pp<0.85")
 	expect(t, answer(t, "optimize "+card+" --pbase 0.85"), "verdict=this-traffic-only; binding_stress=read-out")
 }
 
