@@ -23,7 +23,7 @@ func (a *app) compareCommand() *cobra.Command {
 			"most accurate scheme whose verdict is feasible. With --card, the schemes take the place\n" +
 			"and the bytes of its --task, beside the other tasks.",
 		Example: `  lcsim compare --link oc768 --dram 100ns
-  lcsim compare --card examples/router.yaml --task netflow
+  lcsim compare --card examples/router.yaml --task netflow --strict --scheme ps,ds,hybrid-sh
   lcsim compare --sram 4ns --memory 1MB --rank query --query top:100 --trials 10
   lcsim compare --sram 2ns/0.5ns --memory 200kB --sizes pareto:1.1 --flows 1e5 --rank heavy`,
 		RunE: a.compare,
@@ -57,6 +57,9 @@ func (a *app) compare(cmd *cobra.Command, _ []string) error {
 	c, err := compare.Run(cmd.Context(), setups, compare.Measure(measure), a.progress.step)
 	if err != nil {
 		return err
+	}
+	for _, why := range c.Unrun {
+		a.warn(why.Error())
 	}
 	var rows []record.Row
 	for _, o := range c.Outcomes {

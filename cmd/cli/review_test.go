@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"io"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -47,6 +48,17 @@ func TestCompareHoldsTheWholeCardToItsArea(t *testing.T) {
 	t.Parallel()
 	const card = "version: 1\nflows: 2000\nmemories: {a: {part: 2ns, area: 1mm2}, b: {part: 2ns, area: 5mm2}}\ntasks: {t: {scheme: ps, in: a}, u: {scheme: ps, in: b}}"
 	expect(t, tasksOf(t, "compare --task t --trials 1 --scheme fs --max-area 3mm2", card)[0], "verdict=infeasible; area_mm2=6")
+}
+
+func TestCompareDoesNotRunASchemeThatCannotHoldUnderChurn(t *testing.T) {
+	t.Parallel()
+	card := cardFile(t, "version: 1\nlink: 400ge\ntraffic: churn\nmemories: {m: {part: 50ns}}\ntasks: {t: {scheme: ps, idle-timeout: 15s}}")
+	for _, rank := range []string{"sizes", "query", "heavy"} {
+		report := lcsim(t, "compare --scheme sh,cm --rank "+rank+" --card", card, "--report", filepath.Join(t.TempDir(), "page.html"))
+		assert.Regexp(t, `Infeasible\nsh +time: `, report)
+	}
+	expect(t, answer(t, "compare --scheme sh --card", card), "verdict=infeasible; packets=")
+	assert.Contains(t, lcsim(t, "compare --scheme sh,ps --duration 1e6s --card", card), "ps could not be run")
 }
 
 func renamed(scheme, name string) *schemes.Scheme {

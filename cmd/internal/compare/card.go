@@ -2,6 +2,7 @@ package compare
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/optimizer"
 	"github.com/lcsim/lcsim/schemes"
 )
@@ -73,6 +75,25 @@ func affected(task *settings.Setup) []*settings.Setup {
 	return reached
 }
 
+// answerOf executes a setup. On a card under churn it does not run a scheme that is infeasible without
+// a run: one that takes every packet of such a link may be too long to run at all.
+func answerOf(ctx context.Context, s *settings.Setup) (*record.Outcome, error) {
+	if s.Tasks != nil && s.Traffic.Churns() {
+		planned, err := record.Answer(ctx, s, false, linecard.Options{})
+		if err != nil {
+			return nil, err
+		}
+		if planned.Plan.CardGrade == optimizer.Infeasible {
+			return withOthers(planned), nil
+		}
+	}
+	executed, err := record.Answer(ctx, s, true, linecard.Options{})
+	if err != nil {
+		return nil, err
+	}
+	return withOthers(executed), nil
+}
+
 // withOthers returns a task's outcome with the verdict of the task that fares worst beside it, and
 // the reasons for that. A scheme is of no use if it holds at the cost of forwarding.
 func withOthers(o *record.Outcome) *record.Outcome {
@@ -88,12 +109,16 @@ func withOthers(o *record.Outcome) *record.Outcome {
 		}
 		return all
 	}
-	plan, verdict := *o.Plan, *o.Verdict
+	plan := *o.Plan
 	plan.Grade, plan.Passes, plan.Doubts = worst.Plan.Grade, worst.Plan.Passes, nil
 	plan.Why, plan.Beware = named(worst.Plan.Why), named(worst.Plan.Beware)
 	for _, doubt := range worst.Plan.Doubts {
 		plan.Doubts = append(plan.Doubts, prefix+doubt)
 	}
-	verdict.Plan, verdict.Reasons = &plan, plan.Why
-	return &record.Outcome{Setup: o.Setup, Plan: &plan, Verdict: &verdict, Whole: o.Whole}
+	graded := &record.Outcome{Setup: o.Setup, Plan: &plan, Whole: o.Whole}
+	if o.Verdict != nil {
+		verdict := *o.Verdict
+		verdict.Plan, verdict.Reasons, graded.Verdict = &plan, plan.Why, &verdict
+	}
+	return graded
 }

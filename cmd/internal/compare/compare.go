@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"runtime"
 	"slices"
@@ -36,6 +37,8 @@ const (
 type Comparison struct {
 	Measure  Measure
 	Outcomes []*record.Outcome
+	// Unrun says which schemes have no outcome, and why.
+	Unrun []error
 }
 
 // Meaning words the measure.
@@ -56,6 +59,9 @@ func (c *Comparison) Meaning() string {
 
 // Score is an outcome's measure. Its Count is 0 if the scheme gives none.
 func (c *Comparison) Score(o *record.Outcome) optimizer.Mean {
+	if o.Verdict == nil {
+		return optimizer.Mean{}
+	}
 	switch t := o.Verdict.Trials; {
 	case c.Measure == BySizes:
 		return t.L2Error
@@ -140,20 +146,30 @@ func Run(ctx context.Context, setups []*settings.Setup, measure Measure, done fu
 	for _, setup := range setups {
 		c.Outcomes = append(c.Outcomes, &record.Outcome{Setup: setup})
 	}
+	unrun := make([]error, len(setups))
 	err := each(ctx, c.Outcomes, func(ctx context.Context, o *record.Outcome) error {
 		defer done()
-		answer, err := record.Answer(ctx, o.Setup, true, linecard.Options{})
+		answer, err := answerOf(ctx, o.Setup)
+		if err != nil && o.Tasks != nil && ctx.Err() == nil { // a card's traffic may be too much to run for some schemes
+			unrun[slices.Index(c.Outcomes, o)] = fmt.Errorf("%s could not be run, and is not ranked: %w", o.Scheme.Name, err)
+			return nil
+		}
 		if err != nil {
 			return err
 		}
-		*o = *withOthers(answer)
-		if !o.Verdict.Feasible() || c.Score(o).Count == 0 {
+		*o = *answer
+		if !o.HeldWhenRun() || c.Score(o).Count == 0 {
 			return nil
 		}
 		return extend(ctx, o, few)
 	})
 	if err != nil {
 		return nil, err
+	}
+	c.Outcomes = slices.DeleteFunc(c.Outcomes, func(o *record.Outcome) bool { return o.Plan == nil })
+	c.Unrun = slices.DeleteFunc(unrun, func(err error) bool { return err == nil })
+	if len(c.Outcomes) == 0 {
+		return nil, c.Unrun[0]
 	}
 	// More seeds may unseat a leader, and so make another scheme a contender.
 	for {

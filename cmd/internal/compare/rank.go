@@ -15,7 +15,7 @@ import (
 func (c *Comparison) rank() {
 	tier := func(o *record.Outcome) int {
 		switch {
-		case !o.Verdict.Feasible():
+		case !o.HeldWhenRun():
 			return 2
 		case c.Score(o).Count == 0:
 			return 1

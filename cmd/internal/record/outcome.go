@@ -33,6 +33,9 @@ func (o *Outcome) Adapts() bool { return o.Scheme.Uses(schemes.Mu) }
 // Reasons lists why the design is infeasible.
 func (o *Outcome) Reasons() optimizer.Faults { return o.Plan.Why }
 
+// HeldWhenRun reports whether the design was executed, and is not infeasible.
+func (o *Outcome) HeldWhenRun() bool { return o.Verdict != nil && o.Verdict.Feasible() }
+
 // Weaknesses lists how other traffic defeats a design that has no Reasons.
 func (o *Outcome) Weaknesses() optimizer.Faults { return o.Plan.Beware }
 

@@ -50,7 +50,7 @@ func ErrorChart(c *compare.Comparison, measure compare.Measure) page.Chart {
 		chart.Title, chart.Caption, chart.X.Log, order = "Heavy hitters found", "Longer is better.", false, -1
 	}
 	for _, o := range c.Outcomes {
-		if score := by.Score(o); o.Verdict.Feasible() && score.Count > 0 {
+		if score := by.Score(o); o.HeldWhenRun() && score.Count > 0 {
 			chart.Bars = append(chart.Bars, page.Bar{Label: o.Scheme.Name, Value: score.Value})
 			chart.X.Log = chart.X.Log && score.Value > 0
 		}

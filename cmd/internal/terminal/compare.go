@@ -68,7 +68,7 @@ func errorRanking(c *compare.Comparison) [][]string {
 	cells := [][]string{{"rank", "scheme", "pf", "pp", "entries", "ℓ2 error", "query error"}}
 	brief := func(v float64) string { return Num(record.Number(v).Digits(3)) }
 	for _, o := range c.Outcomes {
-		if !o.Verdict.Feasible() {
+		if !o.HeldWhenRun() {
 			continue
 		}
 		row, t := o.Row(), o.Verdict.Trials
@@ -90,7 +90,10 @@ func RankingNotes(c *compare.Comparison) (lines []string) {
 		if o.Rank > 0 && c.Useless(o) {
 			useless = append(useless, o.Scheme.Name)
 		}
-		if a := o.Verdict.Run.Accuracy; o.Verdict.Feasible() && a != nil && a.Invisible > 0 {
+		if !o.HeldWhenRun() {
+			continue
+		}
+		if a := o.Verdict.Run.Accuracy; a != nil && a.Invisible > 0 {
 			blind = append(blind, fmt.Sprintf("%s %s", o.Scheme.Name, Num(a.Invisible)))
 		}
 	}
@@ -101,6 +104,9 @@ func RankingNotes(c *compare.Comparison) (lines []string) {
 		lines = append(lines, CostCaution)
 	} else {
 		lines = append(lines, "Some costs are unknown: "+cost.Note+".")
+	}
+	for _, why := range c.Unrun {
+		lines = append(lines, Printable(why.Error())+".")
 	}
 	if len(useless) > 0 {
 		lines = append(lines, "No better than answering 0: "+strings.Join(useless, ", ")+".")
@@ -114,7 +120,7 @@ func RankingNotes(c *compare.Comparison) (lines []string) {
 // Failures returns a block for each infeasible scheme.
 func Failures(c *compare.Comparison) (blocks []Block) {
 	for _, o := range c.Outcomes {
-		if !o.Verdict.Feasible() {
+		if !o.HeldWhenRun() {
 			blocks = append(blocks, Block{o.Scheme.Name, []string{o.Reasons().String()}})
 		}
 	}
@@ -131,7 +137,7 @@ func Recommendation(c *compare.Comparison) (lines []string) {
 	}
 	score := func(o *record.Outcome) string { return withMargin(c.Score(o), write) }
 	switch {
-	case first.Rank == 0 && c.Measure == compare.ByHeavy && first.Verdict.Feasible() && first.HeavyNote() != "":
+	case first.Rank == 0 && c.Measure == compare.ByHeavy && first.HeldWhenRun() && first.HeavyNote() != "":
 		return []string{"None: " + first.HeavyNote() + "."}
 	case first.Rank == 0:
 		return []string{"None: no feasible scheme gives the " + c.Meaning() + " on this card and traffic."}

@@ -31,7 +31,7 @@ func heavyHitters(b *Block, o *record.Outcome) {
 func heavyRanking(c *compare.Comparison) [][]string {
 	cells := [][]string{{"rank", "scheme", "pf", "pp", "F1", "precision", "recall", "size error", "worst-case loss", "keys"}}
 	for _, o := range c.Outcomes {
-		if !o.Verdict.Feasible() {
+		if !o.HeldWhenRun() {
 			continue
 		}
 		row, m, keys := o.Row(), o.Verdict.Trials.PerFlow, "kept"
