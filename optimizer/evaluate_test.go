@@ -206,7 +206,9 @@ func TestBankedDRAM(t *testing.T) {
 	assert.InEpsilon(t, 1e-7, float64(v.Evidence), 1e-3)
 	assert.Equal(t, "tFAW", v.Memories[0].Binding)
 	assert.Greater(t, v.SingleFlowLoss, rate(0.5))
-	assert.False(t, evaluate(t, on(p, workloads.SingleFlow, 100_000)).Feasible())
+	oneFlow := v.Design
+	oneFlow.Traffic = on(p, workloads.SingleFlow, 100_000).Traffic
+	assert.Greater(t, testkit.Must(linecard.Run(t.Context(), oneFlow, linecard.Options{TimingOnly: true})).Loss(), rate(0.5))
 
 	p.Card.DRAM, p.Card.SRAM, p.Card.Tmax = nil, testkit.Must(memory.Parse("qdr2plus")), 10_000_000
 	assert.Contains(t, optimize(t, p).Faults.String(), "does not fit")

@@ -20,7 +20,7 @@ func TestAWrittenStressShowsItsLossAgain(t *testing.T) {
 	t.Parallel()
 	for card, stress := range map[string]string{
 		"--pf 0.08 --pp 0.04": "alternation --tmax 200", "--scheme fs --pf 0.02" + quickRuns: "single-flow",
-		"--scheme ps --pp 0.4 --dram ddr4-3200 --coalesce 1" + quickRuns: "hot-flows",
+		"--scheme ps --pp 0.4 --dram 40ns/4ns --coalesce 1" + quickRuns: "hot-flows",
 	} {
 		file := filepath.Join(t.TempDir(), "stress.pcap")
 		made := answer(t, card+" --packets 3e5 --traffic "+stress, "--pcap", file)

@@ -123,11 +123,11 @@ func heavyShare(pop workloads.Population, places, chance float64) float64 {
 	n, packets := float64(pop.Flows)/places, float64(pop.Flows)*pop.Sizes.Mean()
 	largest, least := float64(len(pop.Sizes.Shares)), math.Inf(1)
 	for t := 50 / largest; t > 1e-3/math.Sqrt(n+1)/largest; t /= 1.5 { // any t gives a bound, and the best lies among these
-		var growth float64
-		for i, share := range pop.Sizes.Shares {
-			if share > 0 {
-				growth += share * math.Expm1(t*float64(i+1))
-			}
+		var growth, ofSize float64 // ofSize is exp(t·size) − 1, and each follows from the last
+		step := math.Expm1(t)
+		for _, share := range pop.Sizes.Shares {
+			ofSize += (ofSize + 1) * step
+			growth += share * ofSize
 		}
 		least = min(least, (n*growth+math.Log(places/chance))/t)
 	}
