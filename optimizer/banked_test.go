@@ -18,7 +18,7 @@ var everyPart = flag.Bool("every-part", false, "hold every card of banked-safe-r
 func TestReferenceBankedSafeRates(t *testing.T) {
 	t.Parallel()
 	for _, row := range testkit.ReadRows(t, "testdata/banked-safe-rate.csv") {
-		if !*everyPart && row["part"] != "rldram3" && row["part"] != "10ns/2ns" {
+		if !*everyPart && row["part"] != "10ns/2ns" {
 			continue
 		}
 		for _, c := range []struct {

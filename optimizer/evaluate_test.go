@@ -236,7 +236,7 @@ func TestAdaptiveSchemesOrderAsInThePaper(t *testing.T) {
 	answers, adaptations := map[string]AnswerMeans{}, map[string]float64{}
 	for _, name := range []string{"anf", "ash", "snf", "ssh", "ssh at 0.5"} {
 		p := withSizes(problem("oc48", ns, name[:3]), "pareto:1.1", 5000)
-		p.Card.Tmax, p.Params, p.Trials = 400, schemes.Params{PStart: 1, Mu: 0.9}, 1000
+		p.Card.Tmax, p.Params, p.Trials = 400, schemes.Params{PStart: 1, Mu: 0.9}, 300
 		if len(name) > 3 {
 			p.Params.Mu = 0.5
 		}

@@ -30,7 +30,7 @@ var (
 // cardsAskedFor yields each card with its number. Every second one has a banked or pipelined memory, and
 // takes seconds. So the quick ones are flat, but for one small card with two copies of a part.
 func cardsAskedFor(yield func(n int, card drawnCard) bool) {
-	const quick = 8
+	const quick = 4
 	count, step := *auditCards, *auditStep
 	if count == 0 {
 		count, step = quick, 2

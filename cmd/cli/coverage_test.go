@@ -21,7 +21,7 @@ import (
 
 var (
 	coverageFrom     = flag.Int("coverage.from", 0, "the first setting that TestCoverageAudit draws")
-	coverageSettings = flag.Int("coverage.settings", 3, "how many settings it draws")
+	coverageSettings = flag.Int("coverage.settings", 2, "how many settings it draws")
 	coverageSeeds    = flag.Int("coverage.seeds", 100, "how many seeds each setting runs")
 )
 

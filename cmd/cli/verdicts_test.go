@@ -133,7 +133,7 @@ func TestSafeRatesCanBeTypedBackIn(t *testing.T) {
 
 func TestTheAdvisedSchemeIsFeasible(t *testing.T) {
 	t.Parallel()
-	const card = "optimize --dram ddr4-3200" + quickRuns
+	const card = "optimize --dram 40ns/4ns" + quickRuns
 	advice := regexp.MustCompile(`(\S+) with pbase ≤ (\S+)`).FindStringSubmatch(answer(t, card+" --scheme ssh")["reason"])
 	require.NotNil(t, advice)
 	expect(t, answer(t, card, "--scheme", advice[1], "--pbase", advice[2]), "within_budget=true; reason=")
