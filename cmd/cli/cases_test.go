@@ -54,6 +54,14 @@ func TestAHotFlowLeavesTimeForShortPeriods(t *testing.T) {
 	expect(t, answer(t, "optimize "+card+" --pbase 0.85"), "verdict=this-traffic-only; binding_stress=read-out")
 }
 
+// Records outlive an ageing period, so a flood finds the table full, and its adaptations hold up the scan.
+func TestAgeingLeavesTimeForTheAdaptationsOfAFullTable(t *testing.T) {
+	t.Parallel()
+	const card = "--link oc192 --dram ddr4-3200x16 --dram-width 16 --outstanding 4 --fifo 40 --key ipv6 --max-loss 1e-3 --strict"
+	const task = " --scheme hybrid-ash --tmax 202 --active-timeout 86.3us --ageing 86.3us"
+	expect(t, answer(t, card+task+" --traffic syn-flood --packets 1e5"), "verdict=feasible")
+}
+
 func TestEachTableKeepsToItsOwnRoom(t *testing.T) {
 	t.Parallel()
 	expect(t, tasksIn(t, "small-table", "--traffic worst --packets 1e6 --set nf.tmax=3000")[0], "feasible=true; table_peak=3000")

@@ -151,9 +151,7 @@ func (w Work) PeriodShare(task int, pat offer.Pattern) (most float64) {
 		for _, r := range routines {
 			period := w.Card.Link.Slots(r.Period)
 			slots := w.slowest(task, t.Round(r), 1, pat)
-			// A flood that lasts the period sets off this many adaptations.
-			falls := math.Log(period*t.Opens()/records) / -math.Log(Mu(t))
-			if t.Layout.Adapts && falls > 0 {
+			if falls := w.adaptationsWithin(t, r.Period); t.Layout.Adapts && falls > 0 {
 				slots += w.slowest(task, t.RecordChores(), math.Ceil(falls)*records, pat)
 			}
 			share += (slots + w.unlucky(t.Round(r), period, pat)) / period
@@ -161,6 +159,17 @@ func (w Work) PeriodShare(task int, pat offer.Pattern) (most float64) {
 		most = max(most, share)
 	}
 	return most
+}
+
+// adaptationsWithin is the most that a flood sets off in one period of a routine. Records may outlive
+// the period, so it may begin with a full table. The rate falls only until a lifetime's records fit.
+func (w Work) adaptationsWithin(t offer.Task, period hwmodel.Time) float64 {
+	lifetime := period + t.Timeout()
+	if t.Interval > 0 {
+		lifetime = min(lifetime, max(t.Interval, period))
+	}
+	tables := func(span hwmodel.Time) float64 { return w.Card.Link.Slots(span) * t.Opens() / float64(t.Records) }
+	return math.Log(min(1+tables(period), tables(lifetime))) / -math.Log(Mu(t))
 }
 
 // Meeting is the share of a pattern's jobs that meet background work in memory k.
