@@ -65,9 +65,6 @@ func (p copies) Spec() Spec {
 	return spec
 }
 
-// Copied returns the part that is copied, and how many times.
-func (p copies) Copied() (one Part, count int) { return p.one, p.count }
-
 func (p copies) Open(overhead hwmodel.Time) Device {
 	d := &copiesDevice{banks: p.one.Spec().Banks}
 	for range p.count {

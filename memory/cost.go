@@ -39,7 +39,7 @@ func (a Activity) Plus(b Activity) Activity {
 // Single undoes Copies: it returns one copy of a part, and how many there are.
 func Single(p Part) (one Part, count int) {
 	if many, ok := p.(copies); ok {
-		return many.Copied()
+		return many.one, many.count
 	}
 	return p, 1
 }

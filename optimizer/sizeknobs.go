@@ -7,7 +7,6 @@ import (
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/memory"
-	"github.com/lcsim/lcsim/optimizer/internal/loss"
 	"github.com/lcsim/lcsim/optimizer/internal/search"
 	"github.com/lcsim/lcsim/schemes"
 )
@@ -81,7 +80,7 @@ func (z *sizer) spans() map[knob]span {
 }
 
 func spanOfCopies(part memory.Part) span {
-	one, count := loss.OneCopy(part)
+	one, count := memory.Single(part)
 	tooMany := search.LeastWhole(count, memory.MaxCopies+1, func(n int) bool {
 		_, err := memory.Copies(one, n)
 		return err != nil
@@ -152,7 +151,7 @@ func (s setting) apply(unit *memory.Unit) {
 		case speed:
 			unit.Part, unit.Size = memory.Flat(accessAt(amount)), 0
 		case copies:
-			one, _ := loss.OneCopy(unit.Part)
+			one, _ := memory.Single(unit.Part)
 			chips := memory.Unit{Part: unit.Part, Width: unit.Width}.Capacity()
 			if chips == 0 || unit.Size <= chips {
 				unit.Size = 0

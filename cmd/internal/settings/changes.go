@@ -85,10 +85,7 @@ func (list *changes) addTask(was *Setup, z *optimizer.Sizing) {
 }
 
 func copiesOf(part memory.Part) string {
-	count := 1
-	if many, ok := part.(interface{ Copied() (memory.Part, int) }); ok {
-		_, count = many.Copied()
-	}
+	_, count := memory.Single(part)
 	return fmt.Sprint(count)
 }
 

@@ -22,20 +22,9 @@ type bankMap struct {
 	crowded   memo.Table[[3]int, uint64]
 }
 
-// A part of package memory may say what it is copied from, and when it refreshes.
-type (
-	copied     interface{ Copied() (memory.Part, int) }
-	refreshing interface {
-		Refreshes() (every, lasts hwmodel.Time)
-	}
-)
-
-// OneCopy returns the part that a memory is copies of, and how many there are.
-func OneCopy(part memory.Part) (one memory.Part, count int) {
-	if many, ok := part.(copied); ok {
-		return many.Copied()
-	}
-	return part, 1
+// A part of package memory may say when it refreshes.
+type refreshing interface {
+	Refreshes() (every, lasts hwmodel.Time)
 }
 
 // watcher returns a function that gives the banks which a read books.
@@ -55,7 +44,7 @@ func newBankMap(unit memory.Unit) *bankMap {
 		patience           = 20          // after so many times as many tries, the part does not spread addresses evenly
 	)
 	m, banks := &bankMap{unit: unit}, unit.Part.Spec().Banks
-	_, m.copies = OneCopy(unit.Part)
+	_, m.copies = memory.Single(unit.Part)
 	if banks <= 1 {
 		return m
 	}

@@ -31,7 +31,7 @@ func (f *Finder) Idle(o offer.Offer) Idle {
 
 // Refreshes returns how often a refresh of a memory ends, and how long one lasts; 0 if it has none.
 func Refreshes(unit memory.Unit) (every, lasts hwmodel.Time) {
-	one, _ := OneCopy(unit.Part)
+	one, _ := memory.Single(unit.Part)
 	if part, refreshes := one.(refreshing); refreshes {
 		return part.Refreshes()
 	}

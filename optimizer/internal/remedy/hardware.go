@@ -8,7 +8,6 @@ import (
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/memory"
-	"github.com/lcsim/lcsim/optimizer/internal/loss"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
 	"github.com/lcsim/lcsim/optimizer/internal/search"
 )
@@ -102,7 +101,7 @@ func (m Mender) moreCopies(g goal) []string {
 	copies := 0
 	for k, unit := range m.Memories {
 		if load, _ := m.WorstLoad(k); unit.FlatBurst() == 0 {
-			_, own := loss.OneCopy(unit.Part)
+			_, own := memory.Single(unit.Part)
 			copies = max(copies, 2*own, int(math.Ceil(load.Mean*float64(own)*1.25)))
 		}
 	}
@@ -110,7 +109,7 @@ func (m Mender) moreCopies(g goal) []string {
 		return nil
 	}
 	passes := m.reaches(g, func(unit *memory.Unit, n int) {
-		one, own := loss.OneCopy(unit.Part)
+		one, own := memory.Single(unit.Part)
 		if more, err := memory.Copies(one, n); err == nil && unit.FlatBurst() == 0 && own < n {
 			unit.Part = more
 		}
