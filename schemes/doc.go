@@ -9,6 +9,19 @@
 // linecard does the running, and package schemetest holds the executor to the
 // declaration. The module in examples/sketch is a whole scheme.
 //
+// The building blocks are:
+//
+//   - for rows of counters, [Config.IndependentRows], [Config.CounterRows],
+//     [Together], [NewRowHashes], [Env.LargestCount] and [CountersInUse];
+//   - for a flow table with chains, timeouts and eviction, [Config.FlowTable]
+//     and [NewTable];
+//   - for records that the scheme places by itself, a structure of the kind [Slots];
+//   - for sampling, [NewSampler] and [Env.Rand].
+//
+// An executor estimates single flows by emitting records, by being a [Sizer], or
+// both. The files countmin.go, countsketch.go, multistage.go, hashpipe.go and
+// elastic.go use nothing that is not exported, so they serve as examples too.
+//
 // The sources are Tune and Veitch, "Fisher Information in Flow Size
 // Distribution Estimation" (2011) and "OFSS: Skampling for the Flow Size
 // Distribution" (2014), and Cohen, Duffield, Kaplan, Lund and Thorup,

@@ -22,7 +22,9 @@ func guidedSampling() *Scheme {
 		Relief:      "ps",
 		RecordBytes: recordBytes,
 		FilledBy:    PP,
-		// The sketch and the table get about half of a memory each.
+		// The sketch and the table get about half of a memory each. No split helps θ while
+		// flows outnumber counters: with 500 kB for 200,000 flows, the ℓ2 error is 0.50 at
+		// each of 1, 6 and 25 counters to a record.
 		CountersPerRecord: int(recordBytes / 4),
 		Declare: func(c Config) Declaration {
 			const table, guide = 0, 1

@@ -26,6 +26,9 @@ type stepWeigher struct{ below []float64 }
 // survive takes below through the steps. A packet of step i has a rank below
 // rate j with probability rate(j)/scale(i). With ranked, the flow's first packet
 // is already in below. Afterwards below[i] is the chance of entering step i.
+//
+// The paper's recurrence for SSH is biased as printed. The exponent here is the
+// count of the step before the one that is entered.
 func (w *stepWeigher) survive(steps []step, ranked float64, scale func(step) hwmodel.Probability) {
 	for i, s := range steps {
 		for j := i + 1; j < len(steps); j++ {

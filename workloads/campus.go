@@ -10,7 +10,8 @@ import (
 
 // Jurkiewicz, Rzym and Boryło's fit to 4.03 billion flows, measured over 30 days at AGH
 // University: "Flow length and size distributions in campus Internet traffic", Computer
-// Communications 167, 2021. A size is drawn from this mixture and rounded up.
+// Communications 167, 2021. A size is drawn from this mixture and rounded up. The measured
+// mean was 79 packets. The fit's is 77, and 72 as cut at MaxFlowSize.
 var (
 	// campusUniform[i] is the weight of the part that is uniform from 0 to i + 1.
 	campusUniform   = []float64{0.305027, 0.248420, 0.063661, 0.049216, 0.009316, 0.082175}

@@ -14,6 +14,9 @@ import (
 // It is unbiased and attains the constrained bound. If o.Over is not 0, Counts
 // must reach W+1 for that to hold at every size: sizes past Counts get 0, and
 // the first missing Mⱼ is taken to equal the last known one.
+//
+// Eq. 35 divides by all the flows instead. It is not used, since for flow sampling
+// at a rate p its variance is θ/p − θ², above the bound of θ(1 − θ)/p.
 func DS(o Observed, pp float64) ([]float64, error) {
 	records, err := o.total()
 	if err != nil {
