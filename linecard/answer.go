@@ -63,14 +63,28 @@ func (a alike) flows() float64 { return float64(a.end - a.first) }
 // sentAlike yields the flows that have visibly sent anything. A mix numbers its flows
 // by size, so that millions of them come in a few runs.
 func (l *ledger) sentAlike(yield func(alike) bool) {
-	for sent, a := l.flows.Sent, (alike{}); int(a.first) < len(sent); a.first = a.end {
-		for a.end++; !l.tallied && int(a.end) < len(sent) && sent[a.end] == sent[a.first]; {
-			a.end++
+	sent := l.flows.Sent
+	for first, end := 0, 0; first < len(sent); first = end {
+		end = first + 1
+		if !l.tallied {
+			end = first + leadingRun(sent[first:])
 		}
-		if a.each = l.trueTotals(a.first); a.each.Packets > 0 && !yield(a) {
+		run := alike{workloads.FlowID(first), workloads.FlowID(end), l.trueTotals(workloads.FlowID(first))}
+		if run.each.Packets > 0 && !yield(run) {
 			return
 		}
 	}
+}
+
+// leadingRun counts the values at the start that equal the first.
+func leadingRun(values []uint32) int {
+	first := values[0]
+	for i, v := range values {
+		if v != first {
+			return i
+		}
+	}
+	return len(values)
 }
 
 func (l *ledger) answer() []Answer {
@@ -109,7 +123,7 @@ func (l *ledger) answer() []Answer {
 			}
 		}
 		for _, flow := range estimated {
-			of(flow).addEstimate(l.estimates[flow], 1, 1)
+			of(flow).addEstimate(*l.estimates[flow], 1, 1)
 		}
 		for _, d := range reference {
 			of(d.flow).Reference += d.weight

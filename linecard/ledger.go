@@ -61,7 +61,7 @@ type ledger struct {
 
 	bySize     []float64 // the last entry takes the flows that are cut
 	truth      []Totals  // by flow, if tallied and queried
-	estimates  map[workloads.FlowID]estimate
+	estimates  map[workloads.FlowID]*estimate
 	census     *censusTally // in place of all those, if the traffic has a census
 	heavy      heavyTally
 	heavyShare float64 // the threshold for each packet of the traffic
@@ -105,7 +105,7 @@ func newLedger(t Task, traffic workloads.Traffic, seed uint64) *ledger {
 	l.cutShort = traffic.Packets > 0 && !traffic.Churns()
 	l.accuracy.Gaps = t.Scheme.Gaps(t.Params)
 	if len(t.Queries) > 0 {
-		l.estimates = map[workloads.FlowID]estimate{}
+		l.estimates = map[workloads.FlowID]*estimate{}
 	}
 	return l
 }
@@ -161,8 +161,11 @@ func (l *ledger) add(r *schemes.Record, d draw) {
 		l.addToCensus(r, d)
 	} else if l.estimates != nil {
 		e := l.estimates[r.Flow]
+		if e == nil {
+			e = &estimate{}
+			l.estimates[r.Flow] = e
+		}
 		e.take(r, d)
-		l.estimates[r.Flow] = e
 	}
 }
 

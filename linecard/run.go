@@ -50,11 +50,7 @@ func (p Pipeline) run(ctx context.Context, options func(task int) Options) ([]*R
 	if err != nil {
 		return nil, err
 	}
-	var counted func(workloads.Key, int)
-	if l := e.runners[0].ledger; l != nil && l.keyed() {
-		counted = l.made
-	}
-	stream, err := p.open(counted)
+	stream, err := p.open(e.reading())
 	if err != nil {
 		return nil, err
 	}
@@ -119,6 +115,19 @@ func newEngine(p Pipeline, options func(task int) Options) (*engine, error) {
 		}
 	}
 	return e, nil
+}
+
+// reading says what the executors and the ledger will ask of the traffic.
+func (e *engine) reading() workloads.Reading {
+	reading := workloads.Reading{Unhashed: true}
+	for _, r := range e.runners {
+		executor, says := r.executor.(interface{ IgnoresHashes() bool })
+		reading.Unhashed = reading.Unhashed && says && executor.IgnoresHashes()
+	}
+	if l := e.runners[0].ledger; l != nil && l.keyed() {
+		reading.Counted = l.made
+	}
+	return reading
 }
 
 // closest is the least time between two packets.

@@ -37,8 +37,7 @@ func (p Pipeline) Span() (warmUp, measured hwmodel.Time) {
 }
 
 // open starts the traffic, with as little in it as the tasks look at.
-func (p Pipeline) open(counted func(workloads.Key, int)) (*workloads.Stream, error) {
-	r := workloads.Reading{Counted: counted}
+func (p Pipeline) open(r workloads.Reading) (*workloads.Stream, error) {
 	for _, t := range p.Tasks {
 		r.Records, r.Closes = max(r.Records, t.Records), r.Closes || t.EndsOnFIN()
 		if sees := t.Scheme.Sees; sees != workloads.AllFlows && r.Positions != workloads.TCPFlows {

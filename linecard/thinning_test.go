@@ -68,3 +68,23 @@ func TestMakingOnlyTheSelectedPacketsChangesNoFigure(t *testing.T) {
 		}
 	}
 }
+
+// An executor behind the plain interface cannot say that it ignores hashes, and so gets them.
+func TestLeavingFlowsUnhashedChangesNoFigure(t *testing.T) {
+	t.Parallel()
+	for _, bucket := range []int{0, 2} {
+		d := design("ssh", schemes.Params{PStart: 1, Mu: 0.5, Headroom: 0.01})
+		d.Card.DRAM, d.Card.Tmax, d.Card.BucketSize = memory.Flat(3*ns), 200, bucket
+		d.Traffic.Flows, d.Traffic.Packets = 3000, 40_000
+		hashed, scheme := d, *d.Scheme
+		scheme.New = func(env schemes.Env) schemes.Executor { return struct{ schemes.Executor }{d.Scheme.New(env)} }
+		hashed.Scheme = &scheme
+
+		want, got := run(t, hashed), run(t, d)
+		assert.Positive(t, got.Table.Refused)
+		assert.Greater(t, got.Intervals, int64(1))
+		assert.Equal(t, want.Table, got.Table)
+		assert.Equal(t, want.Memories, got.Memories)
+		assert.Equal(t, want.Accuracy.Estimate, got.Accuracy.Estimate)
+	}
+}

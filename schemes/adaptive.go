@@ -82,6 +82,9 @@ func (e *adaptive) restart() {
 	}
 }
 
+// IgnoresHashes spares the run the hashing of millions of flows.
+func (e *adaptive) IgnoresHashes() bool { return !e.usesHashes() }
+
 func (e *adaptive) Process(b *workloads.Batch) {
 	e.begin(b)
 	e.offered += int64(len(b.Flow)) + b.Unmade

@@ -12,11 +12,14 @@ type ages struct {
 	next  slot // the oldest record that is not yet known to be overdue
 }
 
+// An ageLink has 16 bytes, so that none lies across two lines of a processor's cache.
 type ageLink struct {
 	older, newer slot
-	listed       bool
 	seen         hwmodel.Time
 }
+
+// unlisted is the older neighbour of a record that is not in the ring.
+const unlisted slot = -1
 
 func newAges(slots int) *ages { return &ages{links: make([]ageLink, 1, slots)} }
 
@@ -37,9 +40,12 @@ func (a *ages) nextDue(timeout hwmodel.Time) hwmodel.Time {
 }
 
 func (a *ages) touch(s slot, now hwmodel.Time) {
+	for len(a.links) <= int(s) {
+		a.links = append(a.links, ageLink{older: unlisted})
+	}
 	a.remove(s)
 	newest := a.links[0].older
-	a.links[s] = ageLink{older: newest, listed: true, seen: now}
+	a.links[s] = ageLink{older: newest, seen: now}
 	a.links[newest].newer, a.links[0].older = s, s
 	if a.next == absent {
 		a.next = s
@@ -47,15 +53,15 @@ func (a *ages) touch(s slot, now hwmodel.Time) {
 }
 
 func (a *ages) remove(s slot) {
-	l := at(&a.links, s)
-	if !l.listed {
+	l := &a.links[s]
+	if l.older == unlisted {
 		return
 	}
 	if a.next == s {
 		a.next = l.newer
 	}
 	a.links[l.older].newer, a.links[l.newer].older = l.newer, l.older
-	l.listed = false
+	l.older = unlisted
 }
 
 // sectors is how many steps the ageing scan takes to go round the table. With so many, the
@@ -74,14 +80,16 @@ type ageingScan struct {
 
 func (a *ageingScan) pace() hwmodel.Time { return max(a.period/sectors, 1) }
 
-// note has the scan look at a record, which is overdue from the given time on.
-func (a *ageingScan) note(s slot, sector int, due hwmodel.Time) {
+// skipTo moves on to the first step that is not before a time.
+func (a *ageingScan) skipTo(t hwmodel.Time) {
+	steps := (t + a.pace() - 1) / a.pace()
+	a.sector, a.at = int(steps%sectors), steps*a.pace()
+}
+
+// note has the scan look at an overdue record.
+func (a *ageingScan) note(s slot, sector int) {
 	if a.noted == nil {
 		a.noted = make([][]slot, sectors)
-	}
-	if a.overdue == 0 {
-		steps := (due + a.pace() - 1) / a.pace()
-		a.sector, a.at = int(steps%sectors), steps*a.pace()
 	}
 	a.noted[sector] = append(a.noted[sector], s)
 	a.overdue++

@@ -38,25 +38,60 @@ func (e *expiry) forget(s slot) {
 	}
 }
 
-// expire moves the clock on, and ends the records that the scan has since found overdue, in order.
+// nextDue returns the list whose next record passes its timeout first, and when.
+func (t *table) nextDue() (*ages, hwmodel.Time) {
+	idle, active := t.idle.nextDue(t.IdleTimeout), t.opened.nextDue(t.ActiveTimeout)
+	if active < idle {
+		return t.opened, active
+	}
+	return t.idle, idle
+}
+
+// expire moves the clock on, and ends the records whose time has come, in order.
 func (t *table) expire(now hwmodel.Time) {
-	for t.now = now; ; {
-		list, due := t.idle, t.idle.nextDue(t.IdleTimeout)
-		if active := t.opened.nextDue(t.ActiveTimeout); active < due {
-			list, due = t.opened, active
-		}
-		switch {
-		case t.scan.overdue > 0 && t.scan.at < due && t.scan.at <= now:
+	t.now = now
+	if t.Ageing == 0 {
+		t.endOnTime()
+	} else {
+		t.age()
+	}
+	t.export(now)
+}
+
+func (t *table) endOnTime() {
+	for list, due := t.nextDue(); due <= t.now; list, due = t.nextDue() {
+		t.warmOldest(list)
+		t.retire(list.next, due)
+	}
+}
+
+// age brings the scan up to the clock.
+func (t *table) age() {
+	for t.scan.at <= t.now {
+		nextDue := t.noteOverdue()
+		if t.scan.overdue > 0 {
 			t.ageSector()
-		case due > now:
-			t.export(now)
-			return
-		case t.Ageing == 0:
-			t.readAheadFrom(list)
-			t.retire(list.next, due)
-		default:
-			t.scan.note(list.next, t.sectorOf(list.next), due)
-			list.next = list.links[list.next].newer
+		} else {
+			t.scan.skipTo(min(nextDue, t.now+1))
+		}
+	}
+}
+
+// noteOverdue tells the scan of the records that are overdue by its next step, and returns
+// when another will be.
+func (t *table) noteOverdue() hwmodel.Time {
+	for {
+		list, due := t.nextDue()
+		if due > t.scan.at {
+			return due
+		}
+		s := list.next
+		t.scan.note(s, t.sectorOf(s))
+		list.next = list.links[s].newer
+		// Only eviction still needs its place in the list. To give that up is cheap while its
+		// neighbours are at hand, as they will not be when the scan comes.
+		if !t.Evict {
+			list.remove(s)
 		}
 	}
 }
@@ -70,7 +105,7 @@ func (t *table) sectorOf(s slot) int {
 func (t *table) ageSector() {
 	sector, at := t.scan.sector, t.scan.at
 	noted := t.scan.step()
-	t.readAhead(noted)
+	t.warmEnding(noted)
 	for _, s := range noted {
 		due := min(t.idle.due(s, t.IdleTimeout), t.opened.due(s, t.ActiveTimeout))
 		if t.records[s].live && due <= at && t.sectorOf(s) == sector {

@@ -112,31 +112,25 @@ func (t *table) countHeld(b *workloads.Batch, picks []int32, opens *Sampler, roo
 	if t.timed || !t.Card.Unhurried() {
 		return picks
 	}
-	// First the packets to count are listed, with no branch on whether a flow is held.
 	t.listed = slices.Grow(t.listed[:0], len(picks))
-	listed, n, done := t.listed[:len(picks)], 0, 0
-	flows, held, ahead := b.Flow, t.held, opens.ahead
-	for ; done < len(picks); done++ {
-		flow := flows[picks[done]]
-		hit := held.bit(flow)
-		if ahead -= int64(1 - hit); ahead < 0 {
-			if t.status.Occupied >= room {
-				ahead++
-				break
-			}
-			hit, ahead = 1, opens.gap()
-			opened(t.open(b.Flows, flow))
+	listed, done := t.listed, 0
+	for {
+		var passed int
+		listed, passed, opens.ahead = t.held.sift(listed, b.Flow, picks[done:], opens.ahead)
+		done += passed
+		if done == len(picks) || t.status.Occupied >= room {
+			break
 		}
-		listed[n] = picks[done]
-		n += int(hit)
+		opens.ahead = opens.gap()
+		opened(t.open(b.Flows, b.Flow[picks[done]]))
 	}
-	opens.ahead = ahead
-	for _, i := range t.warm(b, listed[:n]) {
-		t.count(b, int(i), t.slots[flows[i]])
+	t.warmRecords(b, listed)
+	for _, i := range listed {
+		t.count(b, int(i), t.slots[b.Flow[i]])
 	}
 	t.status.Peak = max(t.status.Peak, t.status.Occupied)
-	t.Card.Charge(update, n)
-	t.Card.Charge(lookup, done-n)
+	t.Card.Charge(update, len(listed))
+	t.Card.Charge(lookup, done-len(listed))
 	return picks[done:]
 }
 

@@ -1,6 +1,7 @@
 package schemes
 
 import (
+	"math"
 	"slices"
 
 	"github.com/lcsim/lcsim/workloads"
@@ -12,7 +13,7 @@ import (
 // warm reads the picked packets' records, and returns the picks.
 func (t *table) warm(b *workloads.Batch, picks []int32) []int32 {
 	var sum uint32
-	if t.Addressed || t.chains != nil {
+	if t.usesHashes() {
 		for _, i := range picks {
 			sum += uint32(b.Flows.Hash[b.Flow[i]])
 		}
@@ -20,27 +21,40 @@ func (t *table) warm(b *workloads.Batch, picks []int32) []int32 {
 	if t.warmed = sum; t.steady {
 		return picks
 	}
-	t.hits = slices.Grow(t.hits[:0], len(picks))
-	hits, n := t.hits[:len(picks)], 0
-	for _, i := range picks {
-		hits[n] = b.Flow[i]
-		n += int(t.held.bit(hits[n]))
-	}
-	slots, records := t.slots, t.records
-	for _, flow := range hits[:n] {
-		sum += records[slots[flow]].count
-	}
-	if t.timed {
-		for _, flow := range hits[:n] {
-			sum += t.warmClocks(slots[flow])
-		}
-	}
-	t.warmed = sum
+	t.hits, _, _ = t.held.sift(slices.Grow(t.hits[:0], len(picks)), b.Flow, picks, math.MaxInt64)
+	t.warmRecords(b, t.hits)
 	return picks
 }
 
-// readAheadFrom reads what ending a list's next records will need, unless that has been done.
-func (t *table) readAheadFrom(list *ages) {
+// warmRecords reads the records of packets whose flows are held.
+func (t *table) warmRecords(b *workloads.Batch, packets []int32) {
+	sum, flows, slots, records := t.warmed, b.Flow, t.slots, t.records
+	for _, i := range packets {
+		sum += records[slots[flows[i]]].count
+	}
+	if t.timed {
+		for _, i := range packets {
+			sum += t.warmClocks(slots[flows[i]])
+		}
+	}
+	t.warmed = sum
+}
+
+// warmClocks reads what counting another packet in a record will need.
+func (t *table) warmClocks(s slot) uint32 {
+	var sum uint32
+	if int(s) < len(t.lengths) {
+		sum = uint32(t.lengths[s].packets)
+	}
+	if t.idle != nil {
+		l := t.idle.links[s]
+		sum += uint32(t.idle.links[max(l.older, absent)].newer + t.idle.links[l.newer].older)
+	}
+	return sum
+}
+
+// warmOldest reads what ending a list's next records will need, unless that has been done.
+func (t *table) warmOldest(list *ages) {
 	t.ahead--
 	if t.ahead >= 0 {
 		return
@@ -50,29 +64,25 @@ func (t *table) readAheadFrom(list *ages) {
 	for t.ahead = 0; t.ahead < len(next) && s != absent; t.ahead++ {
 		next[t.ahead], s = s, list.links[s].newer
 	}
-	t.readAhead(next[:t.ahead])
+	t.warmEnding(next[:t.ahead])
 }
 
-// readAhead reads what ending some records will need.
-func (t *table) readAhead(slots []slot) {
-	sum := t.warmed
-	for _, s := range slots {
-		sum += t.records[s].count + t.warmClocks(s)
+// warmEnding reads what ending some records will need.
+func (t *table) warmEnding(slots []slot) {
+	sum, records := t.warmed, t.records
+	for _, list := range [...]*ages{t.idle, t.opened} {
+		if list != nil {
+			for _, s := range slots {
+				sum += records[s].count + uint32(list.links[s].seen)
+			}
+		}
 	}
-	for _, s := range slots {
-		if flow := t.records[s].flow; t.flows.Census() != nil {
-			sum += t.flows.Sent[flow] + uint32(t.flows.Hash[flow]+t.held.bit(flow))
+	if t.flows.Census() != nil {
+		sent, hashes := t.flows.Sent, t.flows.Hash
+		for _, s := range slots {
+			flow := records[s].flow
+			sum += sent[flow] + uint32(hashes[flow]+t.held.bit(flow))
 		}
 	}
 	t.warmed = sum
-}
-
-// warmClocks reads what counting another packet in a record will need.
-func (t *table) warmClocks(s slot) uint32 {
-	sum := uint32(t.meanSquare(s))
-	if t.idle != nil {
-		l := t.idle.links[s]
-		sum += uint32(t.idle.links[l.older].newer + t.idle.links[l.newer].older)
-	}
-	return sum
 }

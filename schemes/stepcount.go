@@ -51,10 +51,8 @@ const stepCountBytes = 1 + 4 + 8 + 4
 // whose rank, the least of their packets' random ranks, is above the new rate.
 type stepCounting struct {
 	*adaptive
-	flows []stepFlow // by slot
-	// log holds the step counts in the order that they were set aside, those of
-	// evicted flows too. Its first entry is unused.
-	log     []loggedStep
+	flows   []stepFlow // by slot
+	log     stepLog
 	stored  int    // step counts of the cached flows
 	steps   []step // of the record being weighed
 	weigher stepWeigher
@@ -65,17 +63,10 @@ type stepFlow struct {
 	// unranked counts the stored packets that rank does not reflect yet. They can
 	// only lower it, so they are not drawn for until it would evict the flow.
 	unranked      float64
-	latest, steps int32 // its newest entry in the log, and how many it has
+	latest, steps uint32 // its newest entry in the log, and how many it has
 }
 
-type loggedStep struct {
-	step
-	earlier int32
-}
-
-func newStepCounting(e *adaptive) counting {
-	return &stepCounting{adaptive: e, log: make([]loggedStep, 1, 1024)}
-}
+func newStepCounting(e *adaptive) counting { return &stepCounting{adaptive: e} }
 
 func (c *stepCounting) opened(s slot) {
 	f := at(&c.flows, s)
@@ -101,11 +92,8 @@ func (c *stepCounting) lower(s slot, from, to hwmodel.Probability) bool {
 		return false
 	}
 	if r.count > 0 {
-		if len(c.log) == cap(c.log) { // append would grow it by only a quarter
-			c.log = slices.Grow(c.log, len(c.log))
-		}
-		c.log = append(c.log, loggedStep{step{rate: from, packets: float64(r.count), bytes: r.bytes}, f.latest})
-		f.latest, f.steps = int32(len(c.log)-1), f.steps+1
+		f.latest = c.log.add(loggedStep{rate: from, bytes: r.bytes, packets: r.count, earlier: f.latest})
+		f.steps++
 		r.count, r.bytes = 0, 0
 		c.stepWrites++
 		c.stored++
@@ -115,8 +103,10 @@ func (c *stepCounting) lower(s slot, from, to hwmodel.Probability) bool {
 }
 
 func (c *stepCounting) release(f *stepFlow) {
-	if c.stored, f.latest, f.steps = c.stored-int(f.steps), 0, 0; c.stored == 0 {
-		c.log = c.log[:1]
+	c.stored -= int(f.steps)
+	f.steps = 0
+	if c.stored == 0 {
+		c.log.clear()
 	}
 }
 
@@ -124,9 +114,7 @@ func (c *stepCounting) weights(s slot) Record {
 	r, f := &c.records[s], &c.flows[s]
 	c.steps = slices.Grow(c.steps[:0], int(f.steps)+1)[:f.steps+1]
 	c.steps[f.steps] = step{rate: c.rate, packets: float64(r.count), bytes: r.bytes}
-	for i, entry := f.steps-1, f.latest; entry != 0; i, entry = i-1, c.log[entry].earlier {
-		c.steps[i] = c.log[entry].step
-	}
+	c.log.read(f.latest, c.steps[:f.steps])
 	c.release(f)
 
 	var out Record

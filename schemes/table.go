@@ -52,6 +52,7 @@ type record struct {
 	first, last uint32 // the positions in the flow of the first and last of them
 	firstBytes  uint32
 	live        bool
+	hasLengths  bool // in table.lengths
 	bytes       float64
 }
 
@@ -69,10 +70,10 @@ type table struct {
 	flows *workloads.Flows
 	// refused holds, by flow, part of the hash of one that was turned away, so that it counts once.
 	refused []uint32
-	listed  []int32            // scratch
-	hits    []workloads.FlowID // scratch
-	slots   []slot             // by flow; valid for those held
-	records []record           // by slot; the first is unused
+	listed  []int32  // scratch
+	hits    []int32  // scratch
+	slots   []slot   // by flow; valid for those held
+	records []record // by slot; the first is unused
 	free    []slot
 	inTurn  bool      // slots are taken in turn, and not from free
 	turn    slot      // the last that was
@@ -146,9 +147,13 @@ func (t *table) find(b *workloads.Batch, i int) slot {
 	return absent
 }
 
+// usesHashes reports whether the card needs a flow's hash to find its record.
+func (t *table) usesHashes() bool { return t.Addressed || t.chains != nil }
+
 // admit asks the card to do packet i's job, on record s or to find that there is none.
 func (t *table) admit(b *workloads.Batch, i int, s slot, job int) bool {
-	if t.work.Job = job; t.Addressed || t.chains != nil {
+	t.work.Job = job
+	if t.usesHashes() {
 		t.work.Entries[0] = b.Flows.Hash[t.flowOf(b, i)]
 	}
 	if t.chains != nil {
@@ -228,14 +233,14 @@ func (t *table) count(b *workloads.Batch, i int, s slot) {
 		return
 	}
 	r, bytes := &t.records[s], b.Bytes(i)
-	if r.last = b.Index[i]; r.firstBytes == 0 {
+	r.last = b.Index[i]
+	if r.firstBytes == 0 {
 		r.first, r.firstBytes = r.last, uint32(max(bytes, 1))
+	} else if b.Headers != nil {
+		t.noteLength(s, bytes)
 	}
 	r.count++
 	r.bytes += float64(bytes)
-	if b.Headers != nil {
-		t.noteLength(s, bytes)
-	}
 	if t.idle != nil {
 		t.idle.touch(s, t.now)
 	}
@@ -265,9 +270,6 @@ func (t *table) remove(s slot) {
 	r := &t.records[s]
 	r.live = false
 	t.held.remove(r.flow)
-	if int(s) < len(t.lengths) {
-		t.lengths[s] = lengths{}
-	}
 	if !t.inTurn {
 		t.free = append(t.free, s)
 	}

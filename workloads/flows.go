@@ -135,15 +135,19 @@ func syntheticKey(wire *[13]byte, salt, serial uint64) {
 }
 
 // renew gives every synthetic flow a fresh key.
-func (f *Flows) renew(salt, hashSeed uint64) {
+func (f *Flows) renew(salt uint64) {
 	f.salt = salt
 	f.Pass++
+}
+
+// hashAll hashes every synthetic flow's key.
+func (f *Flows) hashAll(hashSeed uint64) {
 	const share = 1 << 18 // enough to be worth a goroutine
 	var all sync.WaitGroup
 	for first := share; first < len(f.Hash); first += share {
-		all.Go(func() { hashSynthetic(f.Hash[first:min(first+share, len(f.Hash))], salt, uint64(first), hashSeed) })
+		all.Go(func() { hashSynthetic(f.Hash[first:min(first+share, len(f.Hash))], f.salt, uint64(first), hashSeed) })
 	}
-	hashSynthetic(f.Hash[:min(share, len(f.Hash))], salt, 0, hashSeed)
+	hashSynthetic(f.Hash[:min(share, len(f.Hash))], f.salt, 0, hashSeed)
 	all.Wait()
 }
 

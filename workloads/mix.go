@@ -16,20 +16,23 @@ type mix struct {
 	sizes    Sizes
 	rng      *rand.Rand
 	hashSeed uint64
+	unhashed bool // as in Reading
 
 	layers     []uint64 // the first place of each layer, then the number of places
 	guide      []uint32 // the layer of every place whose low guideShift bits are 0
 	guideShift uint
 	order      permutation
-	left       uint64 // packets to come in this pass
-	counting   bool   // Sent and Index are kept up to date
+	left       uint64   // packets to come in this pass
+	counting   bool     // Sent and Index are kept up to date
+	sent       []uint32 // room for Sent then; else the sizes serve
 
 	places [batchSize]uint64
 }
 
-func newMix(flows *Flows, n int, sizes Sizes, rng *rand.Rand, hashSeed uint64) *mix {
-	flows.Hash, flows.Sent, flows.size = make([]uint64, n), make([]uint32, n), make([]uint32, n)
-	return &mix{flows: flows, sizes: sizes, rng: rng, hashSeed: hashSeed}
+func newMix(flows *Flows, n int, sizes Sizes, rng *rand.Rand, hashSeed uint64, unhashed bool) *mix {
+	flows.Hash, flows.size = make([]uint64, n), make([]uint32, n)
+	flows.Sent = flows.size
+	return &mix{flows: flows, sizes: sizes, rng: rng, hashSeed: hashSeed, unhashed: unhashed}
 }
 
 // draw gives every flow a size, and lays the flows out for a new pass.
@@ -51,7 +54,8 @@ func (m *mix) draw() {
 	m.left = m.layers[len(m.layers)-1]
 
 	// With several guide entries to a layer, most places need no search.
-	m.guideShift = uint(max(0, bits.Len64(m.left)-bits.Len(uint(max(8*len(m.layers), 1<<15)))))
+	const fewestEntries = 1 << 12 // as many as stay in a processor's first-level cache
+	m.guideShift = uint(max(0, bits.Len64(m.left)-bits.Len(uint(max(8*len(m.layers), fewestEntries)))))
 	m.guide = m.guide[:0]
 	for place, layer := uint64(0), 0; place < m.left; place += 1 << m.guideShift {
 		for m.layers[layer+1] <= place {
@@ -60,17 +64,21 @@ func (m *mix) draw() {
 		m.guide = append(m.guide, uint32(layer))
 	}
 	m.order = newPermutation(m.left, m.rng)
-	m.flows.renew(m.rng.Uint64(), m.hashSeed)
+	m.flows.renew(m.rng.Uint64())
+	if !m.unhashed {
+		m.flows.hashAll(m.hashSeed)
+	}
 }
 
 func (m *mix) fill(b *parcel, limit int64) error {
 	if m.left == 0 {
 		m.draw()
 		// A pass that will be cut short must count, for there to be a truth.
-		if m.counting = !b.unordered || uint64(limit) < m.left; m.counting {
-			clear(m.flows.Sent)
-		} else {
-			copy(m.flows.Sent, m.flows.size)
+		m.counting = !b.unordered || uint64(limit) < m.left
+		m.flows.Sent = m.flows.size
+		if m.counting {
+			m.sent = append(m.sent[:0], make([]uint32, len(m.flows.size))...)
+			m.flows.Sent = m.sent
 		}
 	}
 	n := int(min(m.left, uint64(limit), batchSize))

@@ -16,6 +16,8 @@ type Reading struct {
 	// for AllFlows, and for SYNFlows those whose SYN is made. Closes says that FIN will be.
 	Positions Class
 	Closes    bool
+	// Unhashed says that nothing will depend on Flows.Hash, which may then be left as zeros.
+	Unhashed bool
 
 	// WarmUp, for Churn, is the time that it runs before Traffic.Duration. If that
 	// is at least FlowDuration, the stream takes a Census of the flows that start in

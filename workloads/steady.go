@@ -33,7 +33,8 @@ func newSteady(flows *Flows, records int, shape Shape, ports float64, rng *rand.
 		n = (shape.HotFlows + whole - 1) / whole * whole
 	}
 	flows.Hash, flows.Sent = make([]uint64, n), make([]uint32, n)
-	flows.renew(rng.Uint64(), hashSeed)
+	flows.renew(rng.Uint64())
+	flows.hashAll(hashSeed)
 	for serial := range min(n, enoughFlows) { // so that few flows lie in the same banks as their capture's
 		_, flows.Hash[serial] = forwardedKey(flows.salt, uint64(serial), hashSeed, func(uint64) bool { return true })
 	}

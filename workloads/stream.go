@@ -75,9 +75,9 @@ func (t Traffic) OpenFor(link hwmodel.Link, r Reading, seed uint64) (*Stream, er
 		s.source, err = newSpread(t, r, link, newWire(t, link, &s.pacer, seed), flows, mixer.Traffic.Seed(seed), hashSeed)
 		return s, err
 	case t.Pattern == Mix:
-		s.source = newMix(flows, int(t.Flows), t.Sizes, rng, hashSeed)
+		s.source = newMix(flows, int(t.Flows), t.Sizes, rng, hashSeed, r.Unhashed)
 	case t.Pattern == SYNFlood:
-		s.source = newMix(flows, int(t.length()), Sizes{Shares: []float64{1}}, rng, hashSeed)
+		s.source = newMix(flows, int(t.length()), Sizes{Shares: []float64{1}}, rng, hashSeed, r.Unhashed)
 	default:
 		if t.Pattern == SingleFlow {
 			t.Shape.HotFlows = max(t.Shape.HotFlows, 1)

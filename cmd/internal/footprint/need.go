@@ -20,7 +20,7 @@ const (
 	flowAnswerBytes hwmodel.Bytes = 24 // its totals, for queries on tallied flows
 
 	recordBytes       hwmodel.Bytes = 40  // its place in a flow table, and on the list of free ones
-	recordClockBytes  hwmodel.Bytes = 24  // its place in the order of one timeout
+	recordClockBytes  hwmodel.Bytes = 16  // its place in the order of one timeout
 	recordChainBytes  hwmodel.Bytes = 12  // its place in a hash bucket
 	recordLengthBytes hwmodel.Bytes = 16  // the sum of its packets' lengths, where those differ
 	recordLogBytes    hwmodel.Bytes = 96  // its rank, and the two entries that a flow has in a log on average
