@@ -66,7 +66,7 @@ func (a *app) compare(cmd *cobra.Command, _ []string) error {
 		rows = append(rows, o.Row())
 		a.warn(o.Warnings...)
 		for _, w := range o.Plan.Warnings {
-			a.warn(o.Scheme.Name + ": " + w)
+			a.warn(terminal.SchemeName(o.Setup) + ": " + w)
 		}
 	}
 	err = a.writeReport(func() (page.Page, error) { return report.Comparison(c), nil })

@@ -36,7 +36,7 @@ func (s *sweepRun) writeFront() error {
 	s.say(s.front.Summary())
 	s.failed = len(s.front.Best) == 0
 	for _, member := range s.front.Best {
-		if err := s.write(member.Row); err != nil {
+		if err := s.write(member.Result); err != nil {
 			return err
 		}
 	}

@@ -22,46 +22,47 @@ func block(page, language string) string {
 	return regexp.MustCompile("(?s)```" + language + "\n(.*?)```").FindStringSubmatch(page)[1]
 }
 
-// commandsIn returns the flags and the comment of each lcsim command in a page. Files
-// that they write go to a folder of the test's.
-func commandsIn(t *testing.T, page string) (commands [][2]string) {
-	shell := strings.Join(regexp.MustCompile("(?s)```sh\n.*?```").FindAllString(page, -1), "\n")
-	shell = regexp.MustCompile(`--(report|output|pcap) `).ReplaceAllString(strings.ReplaceAll(shell, "examples/", "../../examples/"), "${0}"+t.TempDir()+"/")
-	for _, m := range regexp.MustCompile(`(?m)^(?:lcsim|go run \./cmd/lcsim)( [^#\n]*?)?(?: +# (.*))?$`).FindAllStringSubmatch(shell, -1) {
-		commands = append(commands, [2]string{m[1], m[2]})
+// replay runs each command in a page's console blocks. The lines below it must be in its output, in
+// that order, whole unless they end in "…". It returns the outputs.
+func replay(t *testing.T, page string) (outputs []string) {
+	var console string
+	for _, m := range regexp.MustCompile("(?s)```console\n(.*?)```").FindAllStringSubmatch(page, -1) {
+		console += m[1]
 	}
-	require.Greater(t, len(commands), 3)
-	return commands
+	for _, session := range strings.Split(console, "$ lcsim")[1:] {
+		command, shown, _ := strings.Cut(session, "\n")
+		require.NotEmpty(t, shown, command)
+		command = strings.NewReplacer("examples/", "../../examples/", "--report ", "--report "+t.TempDir()+"/").Replace(command)
+		if strings.Contains(command, "--pareto") { // only the row that is shown, for time
+			command += " --shard 10/16"
+		}
+		output := strings.ReplaceAll(lcsim(t, command), "../../", "")
+		var lines []string
+		for line := range strings.Lines(shown) {
+			words := regexp.QuoteMeta(strings.Join(strings.Fields(line), " "))
+			lines = append(lines, `^ *`+strings.NewReplacer(" ", " +", "…", `(\W.*)?`).Replace(words)+`$`)
+		}
+		assert.Regexp(t, `(?m)`+strings.Join(lines, `(?s:.*)`), output, command)
+		outputs = append(outputs, output)
+	}
+	require.NotEmpty(t, outputs)
+	return outputs
 }
 
-// TestTheREADMEsCommandsRun also holds the output shown there to the real one.
-func TestTheREADMEsCommandsRun(t *testing.T) {
+func TestTheREADMEsOutputIsReal(t *testing.T) {
 	t.Parallel()
-	readme := manual("README.md")
-	commands := commandsIn(t, readme)
-	report := lcsim(t, commands[0][0])
-	for shown := range strings.SplitSeq(block(readme, "text"), "…\n") {
-		assert.Contains(t, report, shown)
-	}
+	report := replay(t, manual("README.md"))[0]
 	assert.LessOrEqual(t, strings.Count(report, "\n"), 30, "the default report fits a screen")
 	assert.NotRegexp(t, `.{101}`, report)
-	for _, command := range commands[1:] {
-		lcsim(t, command[0])
-	}
 }
 
 func TestTheREADMEsGoTestIsTheOneThatRuns(t *testing.T) {
-	assert.Equal(t, manual("examples/card_test.go"), block(manual("README.md"), "go"))
+	assert.Contains(t, manual("examples/card_test.go"), block(manual("README.md"), "go"))
 }
 
-func TestTheTutorial(t *testing.T) {
+func TestTheTutorialsOutputIsReal(t *testing.T) {
 	t.Parallel()
-	for _, command := range commandsIn(t, manual("docs/tutorial.md")) {
-		if strings.Contains(command[0], "--pareto") { // two rows of sixteen, for time
-			command[0] += " --shard 3/8"
-		}
-		assert.Contains(t, strings.Join(strings.Fields(lcsim(t, command[0])), " "), command[1], command[0])
-	}
+	replay(t, manual("docs/tutorial.md"))
 }
 
 func TestTheManualsCardIsFeasible(t *testing.T) {

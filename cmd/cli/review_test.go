@@ -24,7 +24,7 @@ func TestASweepOfTwoCardsPairsTheirTasks(t *testing.T) {
 		alone := rows(t, lcsim(t, "sweep --analytic --task", want[0], "--card", want[1]))
 		assert.Equal(t, alone[0], all[i])
 	}
-	assert.Regexp(t, `(?m)^task +card +scheme +verdict +pp +worst_case_load .*\na .* 0\.018 +0\.9 .*\na .* feasible +0\.018 +0\.45 `,
+	assert.Regexp(t, `(?m)^task +card +scheme +verdict +stress_loss +binding_stress +pp +worst_case_load.*\na .* 0\.018 +0\.9\b.*\na .* feasible .* 0\.018 +0\.45\b`,
 		lcsim(t, "sweep --analytic --format table --card", old+","+changed))
 }
 

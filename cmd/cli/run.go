@@ -22,7 +22,7 @@ import (
 
 // addDesignOutputs gives a command the outputs that need no run.
 func addDesignOutputs(cmd *cobra.Command) {
-	addSwitch(cmd, outputGroup, "explain", "show the arithmetic behind each limit, and each memory's budget")
+	addSwitch(cmd, outputGroup, "explain", "show the arithmetic behind each limit, each memory's budget, and what the scheme is not meant to estimate")
 	addFlag(cmd, outputGroup, "budget", "write what each task takes of each memory, and its area and power, as CSV")
 	addFlag(cmd, outputGroup, "distribution", "write the true share, estimate and bound of each flow size as CSV")
 	addFlag(cmd, outputGroup, "pcap", "write the synthetic traffic or the stress as a capture, of --packets packets")
@@ -105,7 +105,7 @@ func (a *app) writeOutcome(ctx context.Context, o *record.Outcome) error {
 	} else if a.on("explain") || o.Final().Card.Sharing != nil {
 		text += terminal.Shares(o).String()
 	}
-	if explanation := terminal.Explanation(shown...).String(); a.on("explain") && a.format == "table" {
+	if explanation := terminal.Text(terminal.Explanation(shown...)); a.on("explain") && a.format == "table" {
 		text += explanation
 	} else if a.on("explain") {
 		fmt.Fprint(a.stderr, explanation)
@@ -114,7 +114,7 @@ func (a *app) writeOutcome(ctx context.Context, o *record.Outcome) error {
 	for _, task := range shown {
 		rows = append(rows, task.Row())
 	}
-	if err := a.writeReport(func() (page.Page, error) { return html(ctx, o) }); err != nil {
+	if err := a.writeReport(func() (page.Page, error) { return html(ctx, o, a.on("explain")) }); err != nil {
 		return err
 	}
 	return a.writeRows(rows, o.Whole != nil, func() string { return text })

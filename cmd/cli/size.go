@@ -154,7 +154,7 @@ func (a *app) writeSizings(ctx context.Context, all []record.Candidate) error {
 		why = optimizer.ErrUnreachable
 	}
 	text := func() string { return fmt.Sprintf("INFEASIBLE: %v\n", why) }
-	draw := func() (page.Page, error) { return report.Unsized(best.Scheme.Name, why), nil }
+	draw := func() (page.Page, error) { return report.Unsized(terminal.SchemeName(best.Setup), why), nil }
 	if z := best.Sizing; z != nil {
 		o, command := proposal(best)
 		if a.warn(o.Cautions()...); z.Missed {

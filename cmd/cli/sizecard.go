@@ -58,20 +58,20 @@ func (a *app) sizeCard(ctx context.Context, values settings.Values, target optim
 		return err
 	}
 	var rows []record.Row
-	command, fails := commandLine(values, false), o.CardGrade() != optimizer.Feasible
+	command, missed := commandLine(values, false), false
 	for n, task := range o.Whole {
 		a.warn(task.Cautions()...)
 		row := append(task.Row().With(record.SizingRow(sizings[n], command)), record.CopiesRow(nil)...)
-		rows, fails = append(rows, row), fails || sizings[n].Missed
+		rows, missed = append(rows, row), missed || sizings[n].Missed
 	}
-	blocks := terminal.CardSizingBlocks(o, sizings, changes, command)
-	if err := a.writeReport(func() (page.Page, error) { return report.CardSizing(ctx, o, blocks) }); err != nil {
+	blocks := terminal.CardSizingBlocks(o, sizings, command)
+	if err := a.writeReport(func() (page.Page, error) { return report.CardSizing(ctx, o, changes, blocks, missed) }); err != nil {
 		return err
 	}
-	if err := a.writeRows(rows, true, func() string { return terminal.CardSizing(o, blocks) }); err != nil {
+	if err := a.writeRows(rows, true, func() string { return terminal.CardSizing(o, changes, blocks) }); err != nil {
 		return err
 	}
-	return a.finish(fails)
+	return a.finish(missed || o.CardGrade() != optimizer.Feasible)
 }
 
 // targetsOf returns each task's target. That of the flags goes to the named task or, with none, to

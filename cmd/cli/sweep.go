@@ -255,13 +255,13 @@ func (s *sweepRun) emit(r sweep.Result) error {
 		return nil
 	}
 	s.warn(r.Warnings...)
-	maps.DeleteFunc(s.unused, func(name, _ string) bool { return r.Used == nil || r.Used[name] != "" })
+	maps.DeleteFunc(s.unused, func(name, _ string) bool { return r.Used[name] != "" })
 	if s.front != nil {
 		s.front.Add(r)
 		return nil
 	}
 	if s.failed = s.failed || r.Failed; s.targets["report"] != nil {
-		s.page.Add(r.Row)
+		s.page.Add(terminal.AsTyped(r.Row, r.Used))
 	}
 	if s.rows == nil {
 		return nil
@@ -269,10 +269,14 @@ func (s *sweepRun) emit(r sweep.Result) error {
 	if s.text("output") == "" {
 		s.progress.clear()
 	}
-	return s.write(r.Row)
+	return s.write(r)
 }
 
-func (s *sweepRun) write(row record.Row) error {
+func (s *sweepRun) write(r sweep.Result) error {
+	row := r.Row
+	if s.format == "table" {
+		row = terminal.AsTyped(row, r.Used)
+	}
 	if s.chosen != nil {
 		return s.rows.Write(row.Only(s.chosen))
 	}

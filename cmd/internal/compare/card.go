@@ -11,6 +11,7 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer"
 	"github.com/lcsim/lcsim/schemes"
 )
@@ -48,7 +49,8 @@ func inPlaceOfATask(loader *settings.Loader, values settings.Values) (setups []*
 			unfit = append(unfit, fmt.Errorf("%s cannot take the task's place: %w", scheme.Name, err))
 			continue
 		}
-		setup.Tasks = affected(setup)
+		setup.Given["scheme"] = name
+		keepOnly(affected(setup), setup)
 		setups = append(setups, setup)
 	}
 	if len(setups) == 0 {
@@ -73,6 +75,17 @@ func affected(task *settings.Setup) []*settings.Setup {
 		})
 	}
 	return reached
+}
+
+// keepOnly takes from a task's card all but some tasks, and with them their memories.
+func keepOnly(kept []*settings.Setup, task *settings.Setup) {
+	usedBy := func(tasks []*settings.Setup, m memory.Unit) bool {
+		return slices.ContainsFunc(tasks, func(s *settings.Setup) bool { return s.Pipeline().Tasks[0].Uses(m.Name) })
+	}
+	memories := slices.DeleteFunc(slices.Clone(task.Card.Sharing.Memories), func(m memory.Unit) bool { return usedBy(task.Tasks, m) && !usedBy(kept, m) })
+	for _, s := range kept {
+		s.Tasks, s.Card.Sharing.Memories = kept, memories
+	}
 }
 
 // answerOf executes a setup. On a card under churn it does not run a scheme that is infeasible without

@@ -21,23 +21,23 @@ type canvas struct {
 	// typography. The recorder supplies those methods.
 	recorder.Canvas
 
-	height vg.Length
-	body   bytes.Buffer
-	open   string // attributes of the path element being written, if any
+	width, height vg.Length
+	body          bytes.Buffer
+	open          string // attributes of the path element being written, if any
 
 	colour color.Color
-	width  vg.Length
+	pen    vg.Length // the width of a line
 	dashes []vg.Length
 }
 
 func (c *canvas) SetColor(colour color.Color)                 { c.colour = colour }
-func (c *canvas) SetLineWidth(width vg.Length)                { c.width = width }
+func (c *canvas) SetLineWidth(width vg.Length)                { c.pen = width }
 func (c *canvas) SetLineDash(dashes []vg.Length, _ vg.Length) { c.dashes = dashes }
 
 func (c *canvas) Fill(p vg.Path) { c.path(paint("fill", c.colour), p) }
 
 func (c *canvas) Stroke(p vg.Path) {
-	attributes := fmt.Sprintf(`fill="none" %s stroke-width="%s"`, paint("stroke", c.colour), short(c.width))
+	attributes := fmt.Sprintf(`fill="none" %s stroke-width="%s"`, paint("stroke", c.colour), short(c.pen))
 	if len(c.dashes) > 0 {
 		attributes += fmt.Sprintf(` stroke-dasharray="%s"`, strings.Trim(fmt.Sprint(c.dashes), "[]"))
 	}
@@ -107,7 +107,7 @@ func (c *canvas) text(s string, style text.Style, at vg.Point) {
 func (c *canvas) document(title, description string) []byte {
 	c.closePath()
 	var b bytes.Buffer
-	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%[1]s" height="%[2]s" viewBox="0 0 %[1]s %[2]s"`, short(chartWidth), short(c.height))
+	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%[1]s" height="%[2]s" viewBox="0 0 %[1]s %[2]s"`, short(c.width), short(c.height))
 	fmt.Fprintf(&b, ` role="img" aria-label="%s" font-family="Arial, Liberation Sans, Helvetica, sans-serif" stroke-linejoin="round">`+"\n", escape(title))
 	if description != "" {
 		fmt.Fprintf(&b, "<desc>%s</desc>\n", escape(description))

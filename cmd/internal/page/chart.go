@@ -30,6 +30,8 @@ type Axis struct {
 	// the data decides. So it does for Max alone if that is not above Min, and
 	// for either end that the axis cannot show.
 	Min, Max float64
+	// Names, if set, labels a series' X axis at these values alone.
+	Names map[float64]string
 }
 
 // Style is a way to draw a Series.
@@ -44,6 +46,7 @@ const (
 	LinePoints       // a line with symbols
 	Marker           // large highlighted symbols, above all else
 	Area             // a translucent polygon through the points, below all else
+	Crosses          // red crosses, over the symbols of other series
 	Faint            // small grey symbols, below the other series
 )
 
@@ -66,6 +69,10 @@ type Bar struct {
 	Label string
 	Value float64
 	Parts []float64 // which add up to Value, in the order of the chart's
+	// Margin is the half-width of the value's interval, if it has one.
+	Margin float64
+	// Flaw, if set, makes the bar hollow, and is its entry in the legend.
+	Flaw string
 }
 
 // Dimensions of a chart, in pixels. Title and legend add to its height.
@@ -85,7 +92,7 @@ func (c Chart) SVG() ([]byte, error) {
 			return nil, fmt.Errorf("chart %q: series %q has the unknown style %d", c.Title, s.Name, s.Style)
 		}
 	}
-	out := &canvas{}
+	out := &canvas{width: chartWidth}
 	typo := typography{out}
 	p := newPlot(typo)
 	p.X.Label.Text = fit(p.X.Label.TextStyle, c.X.Label, innerWidth*0.8)
@@ -93,7 +100,7 @@ func (c Chart) SVG() ([]byte, error) {
 	var key legend
 	height := plotHeight
 	if len(c.Bars) > 0 {
-		height, key = c.addBars(p, typo), newLegend(c.partCurves(), typo)
+		height, key = c.addBars(p, typo), newLegend(c.barKey(), typo)
 	} else {
 		key = newLegend(c.addSeries(p, typo), typo)
 	}

@@ -72,8 +72,8 @@ func (l legend) draw(c draw.Canvas) {
 
 // paintSwatch draws a sample of the curve's look across the canvas.
 func (s curve) paintSwatch(c draw.Canvas) {
-	if s.Style == solid {
-		fillBar(c, s.look, c.Min.X+swatchWidth-barThickness, c.Max.X, c.Y(0.5))
+	if s.Style == solid || s.Style == hollow {
+		s.paintBar(c, c.Min.X+swatchWidth-barThickness, c.Max.X, c.Y(0.5))
 		return
 	}
 	if s.Style == Area {

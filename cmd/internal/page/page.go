@@ -22,6 +22,7 @@ type Tone int
 const (
 	Neutral Tone = iota
 	Good
+	Doubtful
 	Bad
 )
 
@@ -31,7 +32,8 @@ type Page struct {
 	// Verdict is the conclusion in one line, shown in the given Tone.
 	Verdict string
 	Tone    Tone
-	// Lead holds the paragraphs under the verdict.
+	// Diagram comes under the verdict, and the paragraphs of Lead under that.
+	Diagram  Diagram
 	Lead     []string
 	Sections []Section
 	Footer   string
@@ -56,9 +58,10 @@ var layout string
 // WriteTo writes the page as HTML. If a chart fails, it writes nothing.
 func (p Page) WriteTo(w io.Writer) (int64, error) {
 	t, err := template.New("page").Funcs(template.FuncMap{
-		"svg":  inline,
-		"grid": (*Table).grid,
-		"tone": Tone.class,
+		"svg":    inline,
+		"blocks": func(d Diagram) template.HTML { return template.HTML(d.SVG()) }, // whose text the canvas has escaped
+		"grid":   (*Table).grid,
+		"tone":   Tone.class,
 	}).Parse(layout)
 	if err != nil {
 		return 0, fmt.Errorf("report layout: %w", err)
@@ -77,13 +80,7 @@ func inline(c Chart) (template.HTML, error) {
 }
 
 func (t Tone) class() string {
-	switch t {
-	case Good:
-		return "good"
-	case Bad:
-		return "bad"
-	}
-	return "neutral"
+	return [...]string{Neutral: "", Good: "good", Doubtful: "doubtful", Bad: "bad"}[t]
 }
 
 // Note is a few lines of prose under a label.

@@ -20,7 +20,7 @@ func render(t *testing.T, p Page) string {
 func TestAllTextIsEscaped(t *testing.T) {
 	const s = `"><script>&`
 	axis := Axis{Label: s}
-	html := render(t, Page{Title: s, Subtitle: s, Verdict: s, Lead: []string{s}, Footer: s, Sections: []Section{{
+	html := render(t, Page{Title: s, Subtitle: s, Verdict: s, Diagram: Diagram{{{Title: s, Lines: []string{s}}}}, Lead: []string{s}, Footer: s, Sections: []Section{{
 		Heading: s, Text: []string{s}, Notes: []Note{{s, []string{s}}}, Facts: []Fact{{s, s}},
 		Table: &Table{Header: []string{s}, Rows: [][]string{{s}}},
 		Charts: []Chart{
@@ -28,8 +28,8 @@ func TestAllTextIsEscaped(t *testing.T) {
 			{Bars: []Bar{{Label: s, Value: 1}}},
 		},
 	}}})
-	// Fourteen places in the page, seven in the first chart, one in the second.
-	assert.Equal(t, 22, strings.Count(html, "&#34;&gt;&lt;script&gt;&amp;"))
+	// Fourteen places in the page, two in the diagram, seven in the first chart, one in the second.
+	assert.Equal(t, 24, strings.Count(html, "&#34;&gt;&lt;script&gt;&amp;"))
 	for _, banned := range []string{"<script", "src=", "href=", "url(", "@import"} {
 		assert.NotContains(t, html, banned)
 	}

@@ -39,6 +39,9 @@ func (c Chart) addSeries(p *plot.Plot, typo typography) []curve {
 
 	x, y := newScale(c.X, xs), newScale(c.Y, ys)
 	xTicks, yTicks := x.ticks(across(p.X.Tick.Label, innerWidth-90)), y.ticks(upwards)
+	if c.X.Names != nil {
+		xTicks = x.namedTicks(c.X.Names, across(p.X.Tick.Label, innerWidth-90))
+	}
 	p.X.Tick.Marker, p.Y.Tick.Marker = plot.ConstantTicks(xTicks), plot.ConstantTicks(yTicks)
 	p.Add(gridLines(xTicks, yTicks))
 	for _, s := range curves {
@@ -55,13 +58,13 @@ func (c Chart) addSeries(p *plot.Plot, typo typography) []curve {
 	return curves
 }
 
-func (s Style) symbolsOnly() bool { return s == Points || s == Marker || s == Faint }
+func (s Style) symbolsOnly() bool { return s == Points || s == Marker || s == Crosses || s == Faint }
 
 func (s curve) depth() int {
 	switch s.Style {
 	case Area, Faint:
 		return -1
-	case Marker:
+	case Marker, Crosses:
 		return 1
 	}
 	return 0
@@ -113,6 +116,12 @@ func (s curve) paintSymbols(c draw.Canvas, points []vg.Point) {
 		}
 	}
 	switch {
+	case s.Style == Crosses:
+		for _, pt := range points {
+			const arm = 5
+			c.StrokeLine2(draw.LineStyle{Color: badColour, Width: 1.6}, pt.X-arm, pt.Y-arm, pt.X+arm, pt.Y+arm)
+			c.StrokeLine2(draw.LineStyle{Color: badColour, Width: 1.6}, pt.X-arm, pt.Y+arm, pt.X+arm, pt.Y-arm)
+		}
 	case s.Style == Marker:
 		layer(white, 7.5)
 		layer(s.colour, 5.5)

@@ -11,6 +11,8 @@ import (
 type Table struct {
 	Header []string
 	Rows   [][]string
+	// Tones colours the cells that have one of these texts.
+	Tones map[string]Tone
 }
 
 // A cell longer than proseLength wraps; a table with more columns than
@@ -54,9 +56,12 @@ func (t *Table) grid() grid {
 		out := make([]cell, columns)
 		for i, text := range row {
 			out[i].Text = text
-			if utf8.RuneCountInString(text) > proseLength {
+			switch {
+			case t.Tones[text] != Neutral:
+				out[i].Class = t.Tones[text].class()
+			case utf8.RuneCountInString(text) > proseLength:
 				out[i].Class = "prose"
-			} else if lead[i] > 0 {
+			case lead[i] > 0:
 				out[i].Class = "num"
 			}
 		}

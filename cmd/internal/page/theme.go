@@ -22,6 +22,7 @@ const (
 	muted      colour = 0x566070
 	axisColour colour = 0x8a94a2
 	gridColour colour = 0xe8ebef
+	badColour  colour = 0xb84a00
 	white      colour = 0xffffff
 )
 
@@ -32,11 +33,19 @@ type look struct {
 	symbol symbol
 }
 
-// lookOf returns the look of the i-th series. The colours are Okabe and Ito's
-// for colour-blind readers, less the yellow, which is faint on white. When
-// they run out the dashes change, so that 35 series all differ.
+// The lines and fills of each Tone, as in page.html.
+var (
+	edges = [...]colour{Neutral: axisColour, Good: 0x007a59, Doubtful: 0xa06c00, Bad: badColour}
+	tints = [...]colour{Neutral: 0xf1f3f6, Good: 0xe8f6f1, Doubtful: 0xfdf5dc, Bad: 0xfcefe6}
+)
+
+// colours are Okabe and Ito's for colour-blind readers, less the yellow, which is faint on white.
+var colours = []colour{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000}
+
+// lookOf returns the look of the i-th series. When the colours run out the dashes
+// change, so that 35 series all differ.
 func lookOf(i int, style Style) look {
-	colours := []colour{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000}
+	colours := colours
 	dashes := [][]vg.Length{nil, {2, 2}, {9, 2, 2, 2}, {13, 3}, {6, 2, 2, 2, 2, 2}}
 	if style == Dashed {
 		dashes = [][]vg.Length{{6, 4}, {3, 5}, {9, 4, 2, 4}, {10, 7}, {2, 2, 2, 7}}

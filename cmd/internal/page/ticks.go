@@ -1,6 +1,7 @@
 package page
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -40,6 +41,18 @@ func (s scale) ticks(need spacing) []plot.Tick {
 			return ticks
 		}
 	}
+}
+
+// namedTicks marks the named values in its range, but for any whose label would crowd the one before.
+func (s scale) namedTicks(names map[float64]string, need spacing) (ticks []plot.Tick) {
+	for _, v := range slices.Sorted(maps.Keys(names)) {
+		at := s.place(v)
+		more := append(ticks, plot.Tick{Value: min(max(at, 0), 1), Label: names[v]})
+		if at > -resolution && at < 1+resolution && legible(more, need) {
+			ticks = more
+		}
+	}
+	return ticks
 }
 
 // evenTicks marks the multiples of a round step between two values.

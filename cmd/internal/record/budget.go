@@ -20,7 +20,7 @@ type Budget struct {
 type Item struct {
 	Task, Work string
 	Worst      float64 // the share of what the memory sustains, under the task's costliest packets
-	Executed   float64 // the share of its time or, for a part, of its places in flight
+	Executed   float64 // the share of its time or, for a part, of the jobs that it can have under way
 	Bytes      hwmodel.Bytes
 }
 
@@ -67,16 +67,34 @@ func (o *Outcome) items(memory string, first *Outcome, k int) (items []Item) {
 	return items
 }
 
+// Bytes is the state of all tasks.
+func (b Budget) Bytes() (sum hwmodel.Bytes) {
+	for _, item := range b.Items {
+		sum += item.Bytes
+	}
+	return sum
+}
+
 // Left is what no task takes. It is negative where they ask for too much, and has no
 // bytes if the memory has no limit.
 func (b Budget) Left() Item {
-	left := Item{Work: "left", Worst: 1, Executed: 1, Bytes: b.Unit.Capacity()}
+	left := Item{Work: "left", Worst: 1, Executed: 1}
 	for _, item := range b.Items {
-		if left.Worst, left.Executed = left.Worst-item.Worst, left.Executed-item.Executed; b.Unit.Capacity() > 0 {
-			left.Bytes -= item.Bytes
-		}
+		left.Worst, left.Executed = left.Worst-item.Worst, left.Executed-item.Executed
+	}
+	if capacity := b.Unit.Capacity(); capacity > 0 {
+		left.Bytes = capacity - b.Bytes()
 	}
 	return left
+}
+
+// Spent is what the whole memory costs.
+func (b Budget) Spent() optimizer.Spending {
+	sum := b.Cost.Items[0].Spending
+	for _, item := range b.Cost.Items[1:] {
+		sum.Area, sum.Power, sum.ExecutedPower = sum.Area.Plus(item.Area), sum.Power.Plus(item.Power), sum.ExecutedPower.Plus(item.ExecutedPower)
+	}
+	return sum
 }
 
 // Spending is what an item costs. What is left has the memory's standby power.

@@ -26,8 +26,8 @@ const (
 type Cell struct {
 	kind   kind
 	number float64
-	text   string
-	down   bool // the number is a rate that must not be exceeded
+	text   string // of a number, its Note
+	down   bool   // the number is a rate that must not be exceeded
 }
 
 // Number returns a cell for v, or an empty one if v is not finite.
@@ -91,6 +91,15 @@ func (c Cell) If(condition bool) Cell {
 
 // NonZero returns c, or an empty cell if c is the number 0.
 func (c Cell) NonZero() Cell { return c.If(c.kind != number || c.number != 0) }
+
+// WithNote returns a number's cell with words that a person reads beside it. CSV and JSON leave them out.
+func (c Cell) WithNote(note string) Cell {
+	c.text = note
+	return c.If(c.kind == number)
+}
+
+// Note returns those words.
+func (c Cell) Note() string { return c.If(c.kind == number).text }
 
 // Float returns the cell's number, if it holds one.
 func (c Cell) Float() (float64, bool) { return c.number, c.kind == number }

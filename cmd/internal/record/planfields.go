@@ -52,8 +52,8 @@ var planFields = []Field{
 	fromPlan("rank", "place in a comparison, from 1", func(o *Outcome, _ *optimizer.Plan) Cell { return Number(o.Rank).NonZero() }),
 
 	fromPlan("link_bps", "the link's rate; with POS, its payload rate", func(o *Outcome, _ *optimizer.Plan) Cell { return Number(o.Card.Link.Rate) }),
-	fromPlan("slot_ns", "time between smallest packets", func(o *Outcome, _ *optimizer.Plan) Cell { return Number(o.Card.Link.SlotNanoseconds()) }),
-	fromPlan("cycles_per_slot", "the slot in clock cycles", func(o *Outcome, _ *optimizer.Plan) Cell { return Number(o.Card.Link.Cycles(o.Clock)) }),
+	fromPlan("slot_ns", "time between smallest packets at the given load; at a load of 1, the slot", func(o *Outcome, _ *optimizer.Plan) Cell { return Number(o.Card.Link.SlotNanoseconds()) }),
+	fromPlan("cycles_per_slot", "that time in clock cycles", func(o *Outcome, _ *optimizer.Plan) Cell { return Number(o.Card.Link.Cycles(o.Clock)) }),
 	fromPlan("access_ns", "one access with overhead, to the memory that packets meet first; for a part, an unloaded read", func(o *Outcome, p *optimizer.Plan) Cell {
 		return Number((p.Memories[0].Part.Spec().Access + o.Card.Overhead).Nanoseconds())
 	}),
@@ -89,7 +89,7 @@ var planFields = []Field{
 	fromPlan("worst_case_loss", "FIFO loss under worst-case traffic; for selection by hash, when every packet is selected", func(_ *Outcome, p *optimizer.Plan) Cell { return Number(p.WorstLoss) }),
 	fromPlan("worst_mix_loss", "FIFO loss under the worst mix or alternation of SYN and other packets, which the safe rates allow for", func(_ *Outcome, p *optimizer.Plan) Cell { return Number(p.MixLoss) }),
 	fromPlan("single_flow_loss", "FIFO loss under one tracked flow at line rate", func(_ *Outcome, p *optimizer.Plan) Cell { return Number(p.SingleFlowLoss) }),
-	fromPlan("expected_refusal", "mean share of the flows due a record that the table refuses", func(o *Outcome, p *optimizer.Plan) Cell {
+	fromPlan("expected_refusal", "mean share of the flows that need a record which the table refuses", func(o *Outcome, p *optimizer.Plan) Cell {
 		return Number(p.Refusal).If(o.Scheme.Keeps(schemes.FlowTable) && !o.Adapts() && !o.Evict)
 	}),
 	fromPlan("sram_bytes", "records and counters in SRAM", func(_ *Outcome, p *optimizer.Plan) Cell { return stateBytes(p, true) }),

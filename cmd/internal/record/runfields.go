@@ -45,7 +45,7 @@ var runFields = []Field{
 	fromRun("lost", "selected packets that found a FIFO full", func(_ out, _ run, t trials) Cell { return mean(t.Lost) }),
 	fromRun("loss", "lost / selected", func(_ out, _ run, t trials) Cell { return Number(t.Lost.Value / max(t.Selected.Value, 1e-9)) }),
 	fromRun("loss_ci", "half-width of its 95% confidence interval over trials, as in each _ci field", func(_ out, _ run, t trials) Cell { return margin(t.Loss) }),
-	fromRun("utilization", "busy share of the busiest memory; for a part, of its places in flight", func(_ out, _ run, t trials) Cell { return Number(t.Utilization) }),
+	fromRun("utilization", "busy share of the busiest memory; for a part, of the jobs that it can have under way", func(_ out, _ run, t trials) Cell { return Number(t.Utilization) }),
 	fromRun("accesses_per_s", "that memory's bursts", func(_ out, r run, _ trials) Cell { return Number(r.Busiest().Accesses) }),
 	fromRun("fifo_peak", "the most jobs that waited", func(_ out, _ run, t trials) Cell { return Number(t.FIFOPeak) }),
 	fromRun("latency_p50_ns", "median time from arrival to the end of the job", func(_ out, r run, _ trials) Cell { return Number(r.Latency.P50.Nanoseconds()).If(r.Served > 0) }),

@@ -31,7 +31,7 @@ var scoreFields = []Field{
 	stdError("flows_std_error", "estimated_flows", func(t trials) optimizer.ErrorMean { return t.StdErrors.Flows }),
 	stdError("query_std_error", "query_estimate", queryError),
 	fromRun("std_error_note", "which of those are empty or not to be trusted, and why", func(o out, _ run, _ trials) Cell {
-		return Text(strings.Join(o.StdErrorNotes(), "; "))
+		return Text(strings.Join(o.StdErrorNotes(true), "; "))
 	}),
 	measured("l2_error_of_zero", "the l2_error of answering 0 for every size", func(_ accuracy, t trials) Cell { return Number(floats.Norm(t.Shares, 2)).NonZero() }),
 	measured("seq_packet_bias", "what wrong inference from sequence numbers adds to estimated_packets, as a share of the truth", func(_ accuracy, t trials) Cell {
@@ -51,8 +51,8 @@ func (o *Outcome) NoBetterThanZero() bool {
 }
 
 // StdErrorNotes names the estimates of an executed design whose standard errors are
-// missing or doubtful, with one note for each reason.
-func (o *Outcome) StdErrorNotes() (notes []string) {
+// missing or doubtful, with one note for each reason. That of θ is among them only withSizes.
+func (o *Outcome) StdErrorNotes(withSizes bool) (notes []string) {
 	a, t := o.Verdict.Run.Accuracy, &o.Verdict.Trials
 	if a == nil || a.Flows == 0 {
 		return nil
@@ -67,7 +67,9 @@ func (o *Outcome) StdErrorNotes() (notes []string) {
 			doubts = append(doubts, e.Doubt)
 		}
 	}
-	add(strconv.Itoa(o.TargetSize)+"-packet flows", "", t.TargetError)
+	if withSizes {
+		add(strconv.Itoa(o.TargetSize)+"-packet flows", "", t.TargetError)
+	}
 	add("packets", "", t.StdErrors.Packets)
 	add("bytes", a.Gaps.Bytes, t.StdErrors.Bytes)
 	add("flows", a.Gaps.Flows, t.StdErrors.Flows)

@@ -16,18 +16,20 @@ var verdictFields = []Field{
 	fromPlan("verdict", "infeasible, unproven, this-traffic-only or feasible", func(_ out, p *optimizer.Plan) Cell { return Text(p.Grade) }),
 	fromPlan("doubt", "why the verdict is unproven", func(_ out, p *optimizer.Plan) Cell { return Text(strings.Join(p.Doubts, "; ")) }),
 	fromPlan("binding_stress", "the stress that is nearest to its limit, or furthest past it", func(_ out, p *optimizer.Plan) Cell { return Text(p.Stresses.Binding().Name) }),
-	fromPlan("stress_loss", "the highest loss under any stress, at line rate", func(_ out, p *optimizer.Plan) Cell {
-		var most float64
-		for _, s := range p.Stresses {
-			if s.Measure == "loss" {
-				most = max(most, s.Value)
-			}
-		}
-		return Number(most)
-	}),
+	fromPlan("stress_loss", "the highest loss under any stress, at line rate", func(o out, _ *optimizer.Plan) Cell { return Number(o.StressLoss()) }),
 	fromPlan("assumes", "what the answer rests on that a real card might not grant", func(o out, _ *optimizer.Plan) Cell { return Text(strings.Join(o.Assumes(), "; ")) }),
 	fromPlan("background_load", "the part of worst_case_load that read-out and ageing take", func(_ out, p *optimizer.Plan) Cell { return Number(Busiest(p).Background) }),
 	fixed(input("strict", "", func(o out, _ *linecard.Design) Cell { return Bool(o.Strict) })),
+}
+
+// StressLoss is the highest loss under any stress.
+func (o *Outcome) StressLoss() (most float64) {
+	for _, s := range o.Plan.Stresses {
+		if s.Measure == "loss" {
+			most = max(most, s.Value)
+		}
+	}
+	return most
 }
 
 var widthFields = []Field{

@@ -50,9 +50,9 @@ func regionChart(o *record.Outcome) page.Chart {
 	return c
 }
 
-// LossChart draws the worst-case loss against the rate of the scheme's costliest
+// lossChart draws the worst-case loss against the rate of the scheme's costliest
 // packets, for several FIFO depths. It is empty if they have no rate or are never lost.
-func LossChart(ctx context.Context, o *record.Outcome) (page.Chart, error) {
+func lossChart(ctx context.Context, o *record.Outcome) (page.Chart, error) {
 	declared, err := o.Scheme.Declaration(o.Final().Pipeline().Tasks[0].Config)
 	if err != nil {
 		return page.Chart{}, err

@@ -19,7 +19,7 @@ func Comparison(c *compare.Comparison) page.Page {
 	switch safe := c.Recommended(); {
 	case len(safe) == 0 || c.Useless(safe[0]):
 	case len(safe) == 1:
-		p.Verdict, p.Tone = "RECOMMENDED: "+safe[0].Scheme.Name, page.Good
+		p.Verdict, p.Tone = "RECOMMENDED: "+terminal.SchemeName(safe[0].Setup), page.Good
 	default:
 		p.Verdict, p.Tone = "RECOMMENDED, IN A TIE: "+strings.Join(terminal.SchemeNames(safe), ", "), page.Good
 	}
@@ -27,19 +27,19 @@ func Comparison(c *compare.Comparison) page.Page {
 	var rows []record.Row
 	var compared []*schemes.Scheme
 	for _, o := range c.Outcomes {
-		rows, compared = append(rows, o.Row()), append(compared, o.Scheme)
+		rows, compared = append(rows, terminal.AsTyped(o.Row(), o.Given)), append(compared, o.Scheme)
 	}
 	p.Sections = withContent(
 		page.Section{Heading: "Schemes that hold on this traffic", Table: table(terminal.Ranking(c))},
-		page.Section{Heading: "Error by scheme", Charts: drawn(ErrorChart(c, compare.BySizes), ErrorChart(c, compare.ByQuery), ErrorChart(c, compare.ByHeavy))},
+		page.Section{Heading: "Error by scheme", Charts: drawn(errorChart(c, compare.BySizes), errorChart(c, compare.ByQuery), errorChart(c, compare.ByHeavy))},
 		page.Section{Heading: "Infeasible schemes", Notes: notes(terminal.Failures(c))},
 		schemeNames(rows, compared), inputs(c.Outcomes[0], settings.CardGroup, settings.TrafficGroup),
 	)
 	return p
 }
 
-// ErrorChart draws the feasible schemes' errors by a measure.
-func ErrorChart(c *compare.Comparison, measure compare.Measure) page.Chart {
+// errorChart draws the feasible schemes' errors by a measure.
+func errorChart(c *compare.Comparison, measure compare.Measure) page.Chart {
 	by := &compare.Comparison{Measure: measure, Outcomes: c.Outcomes}
 	chart := page.Chart{Title: "Flow-size error", Caption: "Shorter is better.", X: page.Axis{Label: by.Meaning(), Log: true}}
 	order := 1
@@ -51,9 +51,12 @@ func ErrorChart(c *compare.Comparison, measure compare.Measure) page.Chart {
 	}
 	for _, o := range c.Outcomes {
 		if score := by.Score(o); o.HeldWhenRun() && score.Count > 0 {
-			chart.Bars = append(chart.Bars, page.Bar{Label: o.Scheme.Name, Value: score.Value})
+			chart.Bars = append(chart.Bars, page.Bar{Label: terminal.SchemeName(o.Setup), Value: score.Value, Margin: score.Margin, Flaw: flaws[o.Plan.Grade]})
 			chart.X.Log = chart.X.Log && score.Value > 0
 		}
+	}
+	if slices.ContainsFunc(chart.Bars, func(b page.Bar) bool { return b.Margin > 0 }) {
+		chart.Caption += " Each line is the 95% interval of the mean over the seeds."
 	}
 	slices.SortStableFunc(chart.Bars, func(a, b page.Bar) int { return order * cmp.Compare(a.Value, b.Value) })
 	return chart

@@ -16,7 +16,7 @@ func ExampleRun() {
 	for _, scheme := range []string{"ds", "ofss"} {
 		setup, _ := loader.Build(settings.Values{"scheme": scheme, "flows": "1e5", "sizes": "tg:20:50"})
 		outcome, _ := record.Answer(context.Background(), setup, true, linecard.Options{Timeline: true})
-		page, _ := report.Run(context.Background(), outcome)
+		page, _ := report.Run(context.Background(), outcome, false)
 		for _, section := range page.Sections {
 			for _, chart := range section.Charts {
 				fmt.Println(scheme+":", chart.Title)

@@ -24,7 +24,7 @@ var costAxes = map[string]struct{ label, limit, unit string }{
 
 // FrontColumns lists the columns of a front's table, after those that tell its rows apart.
 func FrontColumns(keys []string, f *sweep.Front) []string {
-	return record.Merge(keys, f.Aims, []string{"area_mm2", "power_w", "verdict"})
+	return record.Merge(keys, f.Aims, []string{"area_mm2", "power_w", "verdict", "stress_loss"})
 }
 
 // Front returns the page of a Pareto front. The extras are the columns that a sheet passed through.
@@ -39,7 +39,10 @@ func Front(f *sweep.Front, extras []string, known []*schemes.Scheme) page.Page {
 	}
 	var rows []record.Row
 	for i, name := range designNames(f.Best, extras) {
-		rows = append(rows, append(record.Row{{Name: "design", Cell: record.Text(name)}}, f.Best[i].Row...))
+		if f.Best[i].Row.Get("card_verdict").String() != string(optimizer.Feasible) {
+			p.Tone, p.Lead = page.Doubtful, append(p.Lead[:1], "Some on the front are not shown to hold under every stress; --strict keeps those out.")
+		}
+		rows = append(rows, append(record.Row{{Name: "design", Cell: record.Text(name)}}, terminal.AsTyped(f.Best[i].Row, f.Best[i].Used)...))
 	}
 	merit, against := frontAxes(f.Aims)
 	slices.SortStableFunc(rows, func(a, b record.Row) int { return cmp.Compare(magnitude(a, merit), magnitude(b, merit)) })
@@ -48,7 +51,7 @@ func Front(f *sweep.Front, extras []string, known []*schemes.Scheme) page.Page {
 	}
 	var charts []page.Chart
 	for _, x := range against {
-		charts = append(charts, FrontChart(f, rows, x, merit))
+		charts = append(charts, frontChart(f, rows, x, merit))
 	}
 	columns := terminal.Filled(rows, FrontColumns([]string{"design", "pf", "pp"}, f))
 	p.Sections = withContent(
@@ -77,7 +80,7 @@ func designNames(members []sweep.Member, extras []string) (names []string) {
 		}
 	}
 	for _, m := range members {
-		words := []string{m.Row.Get("scheme").String()}
+		words := []string{terminal.AsTyped(m.Row, m.Used).Get("scheme").String()}
 		if len(extras) > 0 {
 			words = slices.Insert(words, 0, m.Row.Get(extras[0]).String())
 		}
@@ -99,9 +102,9 @@ func magnitude(row record.Row, field string) float64 {
 	return math.Abs(v)
 }
 
-// FrontChart draws a front among the other rows, with the budget. The front's rows are
+// frontChart draws a front among the other rows, with the budget. The front's rows are
 // named in a column "design". It is empty if no row has both fields.
-func FrontChart(f *sweep.Front, front []record.Row, x, y string) page.Chart {
+func frontChart(f *sweep.Front, front []record.Row, x, y string) page.Chart {
 	series := []page.Series{
 		{Name: "on the front", Style: page.Marker}, {Name: "fails a limit", Style: page.Points},
 		{Name: "on the front, but not shown to hold under every stress", Style: page.Marker}, {Name: "beaten", Style: page.Faint},

@@ -4,6 +4,7 @@ package report
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/lcsim/lcsim/cmd/internal/page"
 	"github.com/lcsim/lcsim/cmd/internal/record"
@@ -11,78 +12,107 @@ import (
 	"github.com/lcsim/lcsim/optimizer"
 )
 
-// Run returns the page of one design.
-func Run(ctx context.Context, o *record.Outcome) (page.Page, error) {
-	p := page.Page{Title: terminal.Subject(o), Subtitle: o.Scheme.Summary, Verdict: terminal.Verdict(o), Tone: tone(o.Plan.Grade), Lead: lead(o, terminal.Faults(o))}
-	sections, err := taskSections(ctx, o)
-	if err == nil {
-		p.Sections = slices.Insert(sections, 2, budgetSection(o), costSection(o))
-	}
+// Run returns the page of one design. With explain it also has the figures that the scheme is not meant for.
+func Run(ctx context.Context, o *record.Outcome, explain bool) (page.Page, error) {
+	p := page.Page{Title: terminal.Subject(o), Subtitle: o.Scheme.Summary, Diagram: diagram(o), Lead: lead(terminal.Faults(o))}
+	p.Verdict, p.Tone = terminal.Verdict(o.Plan.Grade), tones[string(o.Plan.Grade)]
+	more, err := details(ctx, o, explain)
+	p.Sections = slices.Concat([]page.Section{result(o), budgetSection(o), costSection(o)}, more)
 	return p, err
 }
 
-func taskSections(ctx context.Context, o *record.Outcome) ([]page.Section, error) {
-	loss, err := LossChart(ctx, o)
+func result(o *record.Outcome) page.Section {
+	blocks, stresses := append(terminal.Blocks(o), terminal.Block{Label: "Warnings", Lines: o.Cautions()}), terminal.Stresses(o)
+	stresses[0][0] = "stress, at line rate"
+	return page.Section{Heading: "Result", Notes: notes(blocks), Table: table(stresses)}
+}
+
+func details(ctx context.Context, o *record.Outcome, explain bool) ([]page.Section, error) {
+	loss, err := lossChart(ctx, o)
+	also, arithmetic := terminal.Explanation(o)
+	accuracy := page.Section{Heading: "Accuracy"}
+	if explain {
+		accuracy.Notes = notes([]terminal.Block{also})
+	}
+	if explain || terminal.ForSizes(o) {
+		accuracy.Charts = drawn(append(distributionCharts(o), alphaChart(o))...)
+	}
 	return withContent(
-		page.Section{Heading: "Summary", Notes: notes(terminal.Blocks(o)), Text: warnings(o)},
-		page.Section{Heading: "Stresses at line rate", Table: table(terminal.Stresses(o))},
-		page.Section{Heading: "Limits", Notes: []page.Note{{Label: "Arithmetic", Lines: o.Plan.Arithmetic}}, Charts: drawn(regionChart(o), loss)},
+		page.Section{Heading: "Limits", Notes: notes([]terminal.Block{arithmetic}), Charts: drawn(regionChart(o), loss)},
 		page.Section{Heading: "Execution", Charts: drawn(append(timelineCharts(o), exportChart(o))...)},
-		page.Section{Heading: "Accuracy", Charts: drawn(append(distributionCharts(o), alphaChart(o))...)},
-		inputs(o),
+		accuracy, inputs(o),
 	), err
 }
 
-func tone(grade optimizer.Grade) page.Tone {
-	switch grade {
-	case optimizer.Infeasible:
-		return page.Bad
-	case optimizer.Feasible:
-		return page.Good
-	}
-	return page.Neutral
+// tones colours verdicts, and the marks of stresses.
+var tones = map[string]page.Tone{
+	string(optimizer.Feasible): page.Good, string(optimizer.Infeasible): page.Bad,
+	string(optimizer.ThisTrafficOnly): page.Doubtful, string(optimizer.Unproven): page.Doubtful,
+	"fails": page.Bad, "fails, tightest": page.Bad, "unproven, tightest": page.Doubtful,
 }
 
-func lead(o *record.Outcome, faults []terminal.Block) (lines []string) {
+// flaws words the verdicts that a chart sets apart.
+var flaws = map[optimizer.Grade]string{optimizer.Infeasible: "infeasible", optimizer.ThisTrafficOnly: "fails a stress", optimizer.Unproven: "unproven"}
+
+func lead(faults []terminal.Block) (lines []string) {
 	for _, b := range faults {
 		lines = append(lines, b.Label+": "+b.Lines[0]+".")
 	}
 	if len(lines) == 0 {
-		lines = append(lines, "The rates obey the limits of time and table, and the loss is within the "+terminal.Num(o.MaxLoss)+" allowed under every stress.")
-	}
-	return lines
-}
-
-func warnings(o *record.Outcome) (lines []string) {
-	for _, w := range o.Cautions() {
-		lines = append(lines, "Warning: "+w+".")
+		lines = append(lines, "The state fits, and every loss is within its limit, on the given traffic and under every stress.")
 	}
 	return lines
 }
 
 func notes(blocks []terminal.Block) (list []page.Note) {
 	for _, b := range blocks {
-		list = append(list, page.Note{Label: b.Label, Lines: b.Prose()})
+		if len(b.Lines) > 0 {
+			list = append(list, page.Note{Label: b.Label, Lines: b.Prose()})
+		}
 	}
 	return list
 }
 
-// inputs lists what was asked, in the given groups of flags or in all.
+// inputs lists what was asked, as it was typed, and the defaults that bear on the task. It keeps to
+// some groups of flags, if any are given.
 func inputs(o *record.Outcome, groups ...string) page.Section {
-	s, row := page.Section{Heading: "Inputs"}, o.Row()
+	s, row, idle := page.Section{Heading: "Inputs"}, terminal.AsTyped(o.Row(), o.Given), idleFlags(o)
 	for _, f := range record.Fields {
-		if cell := row.Get(f.Name); f.Flag != nil && cell.String() != "" && (groups == nil || slices.Contains(groups, f.Flag.Group)) {
-			s.Facts = append(s.Facts, page.Fact{Name: f.Name, Value: terminal.Cell(cell)})
+		if f.Flag == nil || groups != nil && !slices.Contains(groups, f.Flag.Group) {
+			continue
+		}
+		cell, typed := row.Get(f.Name), o.Given[f.Flag.Name]
+		switch {
+		case cell.String() == "":
+		case typed != "" && cell.Note() == "":
+			s.Facts = append(s.Facts, page.Fact{Name: f.Flag.Name, Value: typed})
+		case !slices.Contains(idle, f.Flag.Name):
+			s.Facts = append(s.Facts, page.Fact{Name: f.Flag.Name, Value: strings.TrimSpace(terminal.Cell(cell) + " " + f.Unit)})
 		}
 	}
 	return s
+}
+
+// idleFlags lists those whose defaults are in every record, though they say nothing of this task.
+func idleFlags(o *record.Outcome) []string {
+	idle := []string{"encoding", "decimal"}
+	if o.Scheme.RecordBytes == 0 {
+		idle = append(idle, "tmax")
+	}
+	if !terminal.ForSizes(o) {
+		idle = append(idle, "target-size", "estimator")
+	}
+	if !terminal.Measures(o) {
+		idle = append(idle, "heavy", "state", "coalesce")
+	}
+	return idle
 }
 
 func table(cells [][]string) *page.Table {
 	if len(cells) < 2 {
 		return nil
 	}
-	return &page.Table{Header: cells[0], Rows: cells[1:]}
+	return &page.Table{Header: cells[0], Rows: cells[1:], Tones: tones}
 }
 
 // drawn leaves out the charts that do not apply.

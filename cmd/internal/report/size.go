@@ -5,16 +5,19 @@ import (
 
 	"github.com/lcsim/lcsim/cmd/internal/page"
 	"github.com/lcsim/lcsim/cmd/internal/record"
+	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/cmd/internal/terminal"
 	"github.com/lcsim/lcsim/optimizer"
 )
 
+const missesTarget = "MISSES THE ERROR TARGET"
+
 // Sizing returns the page of a sizing: the proposal, then the page of its execution.
 func Sizing(ctx context.Context, z *optimizer.Sizing, o *record.Outcome, command string) (page.Page, error) {
-	p, err := Run(ctx, o)
+	p, err := Run(ctx, o, false)
 	p.Title = terminal.Proposal(z, o)
 	if z.Missed {
-		p.Verdict, p.Tone = "MISSES THE ERROR TARGET", page.Bad
+		p.Verdict, p.Tone = missesTarget, page.Bad
 	}
 	tradeOff := func(title, label string, options []optimizer.Hardware, x func(optimizer.Hardware) int) page.Chart {
 		curve := page.Series{Name: "slowest memory", Style: page.LinePoints}
@@ -47,9 +50,12 @@ func Choice(all []record.Candidate) page.Section {
 }
 
 // CardSizing returns the page of a card that was sized: the proposal, then the card's own page.
-func CardSizing(ctx context.Context, o *record.Outcome, proposal []terminal.Block) (page.Page, error) {
-	p, err := Card(ctx, o)
-	p.Sections = append([]page.Section{{Heading: "Proposal", Notes: notes(proposal)}}, p.Sections...)
+func CardSizing(ctx context.Context, o *record.Outcome, changes []settings.Change, blocks []terminal.Block, missed bool) (page.Page, error) {
+	p, err := Card(ctx, o, false)
+	if missed {
+		p.Verdict, p.Tone = missesTarget, page.Bad
+	}
+	p.Sections = append([]page.Section{{Heading: "Proposal", Notes: notes(blocks), Table: table(terminal.Changes(changes))}}, p.Sections...)
 	return p, err
 }
 

@@ -19,17 +19,22 @@ type Sweep struct {
 	Keys, Results []string
 	Schemes       []*schemes.Scheme // that the rows may name
 
-	rows                        []record.Row
-	total, infeasible, feasible int64
+	rows     []record.Row
+	total    int64
+	verdicts map[optimizer.Grade]int64
+	lossiest record.Row // the row with the highest stress_loss
 }
 
 const keptRows, listedRows, mostCurves, mostBars = 20_000, 300, 12, 40
 
+// rowsOnAScreen is the longest table that goes before the charts.
+const rowsOnAScreen = 16
+
 // plotted lists the results that get a chart.
 var plotted = []struct{ field, title, label string }{
+	{"stress_loss", "Loss under the worst stress", "stress_loss (share of selected packets)"},
 	{"pp_safe", "Safe packet rate", "pp_safe (share of packets)"},
 	{"pf_safe", "Safe flow rate", "pf_safe (share of flows)"},
-	{"worst_case_loss", "Worst-case loss", "loss (share of selected packets)"},
 	{"utilization", "Memory utilization", "utilization (share of time)"},
 	{"crlb", "Cramér-Rao bound", "bound on the variance of θ"},
 	{"l2_error", "Flow-size error", "ℓ2 error"},
@@ -38,49 +43,60 @@ var plotted = []struct{ field, title, label string }{
 
 // stands gives the number that places a named input on an axis.
 var stands = map[string]struct{ field, label string }{
-	"link": {"link_bps", "link (bit/s)"},
+	"link": {"link_bps", "link"},
 	"dram": {"access_ns", "access time (ns)"},
 	"sram": {"access_ns", "access time (ns)"},
 }
 
 // Results lists the result columns of a sweep's tables.
-var Results = []string{"verdict", "feasible", "within_budget", "pf_hat", "pp_hat", "pf_safe", "pp_safe", "alpha_star", "worst_case_loss", "loss", "l2_error"}
+var Results = []string{"verdict", "stress_loss", "binding_stress", "pf_hat", "pp_hat", "pf_safe", "pp_safe", "alpha_star", "loss", "l2_error"}
 
-// Review takes their place where the rows are of several card files: each task's verdict, rates and margins.
-var Review = []string{"scheme", "verdict", "pf", "pp", "worst_case_load", "binding_stress", "stress_loss", "loss"}
+// Review takes their place where the rows are of several card files: each task's verdict, margins and rates, and its card's cost.
+var Review = []string{"scheme", "verdict", "stress_loss", "binding_stress", "pf", "pp", "worst_case_load", "loss", "area_mm2", "power_w"}
+
+func verdictOf(row record.Row) optimizer.Grade {
+	return cmp.Or(optimizer.Grade(row.Get("verdict").String()), optimizer.Unproven) // release 1.0's rows have none
+}
 
 // Add takes in a row.
 func (s *Sweep) Add(row record.Row) {
-	if s.total++; row.Get("feasible").String() == "false" {
-		s.infeasible++
+	names := slices.Concat(s.Keys, s.Results, []string{"scheme", "link_bps", "access_ns"})
+	for _, y := range plotted {
+		names = append(names, y.field)
 	}
-	if row.Get("verdict").String() == string(optimizer.Feasible) {
-		s.feasible++
+	row = row.Only(names)
+	if s.total == 0 {
+		s.verdicts = map[optimizer.Grade]int64{}
 	}
-	if len(s.rows) == keptRows {
-		return
+	s.total++
+	s.verdicts[verdictOf(row)]++
+	if cmp.Less(magnitude(s.lossiest, "stress_loss"), magnitude(row, "stress_loss")) {
+		s.lossiest = row
 	}
-	names := slices.Concat(s.Keys, Results, []string{"scheme", "link_bps", "access_ns", "utilization", "crlb", "query_error"})
-	var kept record.Row
-	for _, name := range names {
-		kept.Add(name, row.Get(name))
+	if len(s.rows) < keptRows {
+		s.rows = append(s.rows, row)
 	}
-	s.rows = append(s.rows, kept)
 }
 
 // Page returns the page of the sweep.
 func (s *Sweep) Page() page.Page {
-	p := page.Page{
-		Title: "Sweep", Subtitle: "over " + strings.Join(s.Keys, ", "),
-		Verdict: fmt.Sprintf("%s OF %s DESIGNS INFEASIBLE", terminal.Num(s.infeasible), terminal.Num(s.total)),
+	p := page.Page{Title: "Sweep", Subtitle: "over " + strings.Join(s.Keys, ", "), Tone: page.Good}
+	p.Verdict = fmt.Sprintf("%s OF %s DESIGNS FEASIBLE", terminal.Num(s.verdicts[optimizer.Feasible]), terminal.Num(s.total))
+	for _, grade := range []optimizer.Grade{optimizer.ThisTrafficOnly, optimizer.Unproven, optimizer.Infeasible} {
+		if n := s.verdicts[grade]; n > 0 {
+			p.Verdict += fmt.Sprintf("; %s %s", terminal.Num(n), strings.TrimPrefix(terminal.Verdict(grade), "FEASIBLE "))
+			p.Tone = page.Doubtful
+		}
 	}
-	if s.feasible == s.total {
-		p.Verdict, p.Tone = "ALL "+terminal.Num(s.total)+" DESIGNS FEASIBLE", page.Good
-	} else if others := s.total - s.feasible - s.infeasible; others > 0 {
-		p.Verdict += fmt.Sprintf("; %s UNPROVEN OR FOR THIS TRAFFIC ONLY", terminal.Num(others))
+	if s.verdicts[optimizer.Feasible] == 0 {
+		p.Tone = page.Bad
+	}
+	if loss := magnitude(s.lossiest, "stress_loss"); loss > 0 {
+		p.Lead = []string{fmt.Sprintf("A stress loses up to %s of the selected packets. That is with %s, where the tightest stress is %s.",
+			terminal.Percent(loss), s.name(s.lossiest, ""), s.lossiest.Get("binding_stress"))}
 	}
 	if s.total > listedRows {
-		p.Lead = []string{fmt.Sprintf("The table lists the first %d rows, and the plots draw on the first %s.", listedRows, terminal.Num(len(s.rows)))}
+		p.Lead = append(p.Lead, fmt.Sprintf("The table lists the first %d rows, and the plots draw on the first %s.", listedRows, terminal.Num(len(s.rows))))
 	}
 	var charts []page.Chart
 	for _, y := range plotted {
@@ -91,6 +107,9 @@ func (s *Sweep) Page() page.Page {
 		page.Section{Heading: "Rows", Table: table(terminal.Cells(s.rows[:min(len(s.rows), listedRows)], terminal.Filled(s.rows, record.Merge(s.Keys, s.Results))...))},
 		schemeNames(s.rows, s.Schemes),
 	)
+	if len(s.rows) <= rowsOnAScreen && len(drawn(charts...)) > 0 {
+		p.Sections[0], p.Sections[1] = p.Sections[1], p.Sections[0]
+	}
 	return p
 }
 
@@ -98,8 +117,10 @@ func (s *Sweep) Page() page.Page {
 func schemeNames(rows []record.Row, known []*schemes.Scheme) page.Section {
 	section := page.Section{Heading: "Schemes"}
 	for _, scheme := range known {
-		if slices.ContainsFunc(rows, func(row record.Row) bool { return row.Get("scheme").String() == scheme.Name }) {
-			section.Notes = append(section.Notes, page.Note{Label: scheme.Name, Lines: []string{scheme.Summary}})
+		for _, name := range append([]string{scheme.Name}, scheme.Aliases...) {
+			if slices.ContainsFunc(rows, func(row record.Row) bool { return row.Get("scheme").String() == name }) {
+				section.Notes = append(section.Notes, page.Note{Label: name, Lines: []string{scheme.Summary}})
+			}
 		}
 	}
 	return section
@@ -140,7 +161,7 @@ func (s *Sweep) chart(field, title, label string) page.Chart {
 	c := page.Chart{Title: title}
 	var xs, ys []float64
 	var bars []page.Bar
-	curves := map[string]int{}
+	curves, flawed := map[string]int{}, page.Series{Name: "not feasible", Style: page.Crosses}
 	for _, row := range s.rows {
 		x, _ := row.Get(xField).Float()
 		y, ok := row.Get(field).Float()
@@ -153,7 +174,10 @@ func (s *Sweep) chart(field, title, label string) page.Chart {
 		}
 		curve := &c.Series[curves[name]]
 		curve.Points, xs, ys = append(curve.Points, page.Point{X: x, Y: y}), append(xs, x), append(ys, y)
-		bars = append(bars, page.Bar{Label: s.name(row, ""), Value: y})
+		bars = append(bars, page.Bar{Label: s.name(row, ""), Value: y, Flaw: flaws[verdictOf(row)]})
+		if verdictOf(row) != optimizer.Feasible && curves[name] < mostCurves {
+			flawed.Points = append(flawed.Points, page.Point{X: x, Y: y})
+		}
 	}
 	if len(ys) == 0 || slices.Max(ys)-slices.Min(ys) <= 1e-6*slices.Max(ys) && len(s.rows) > 1 {
 		return page.Chart{} // a result that never changes is in the table
@@ -171,11 +195,36 @@ func (s *Sweep) chart(field, title, label string) page.Chart {
 	for _, curve := range c.Series {
 		slices.SortStableFunc(curve.Points, func(a, b page.Point) int { return cmp.Compare(a.X, b.X) })
 	}
-	c.X, c.Y = page.Axis{Label: xLabel, Log: wide(xs) && slices.Min(xs) > 0}, page.Axis{Label: label, Log: wide(ys)}
+	c.Series = append(c.Series, flawed)
+	c.X, c.Y = page.Axis{Label: xLabel, Log: wide(xs) && slices.Min(xs) > 0, Names: s.namesOnAxis(key, xField)}, page.Axis{Label: label, Log: wide(ys)}
+	if field == "stress_loss" && !c.Y.Log { // from 0, so that the least of some large losses does not look small
+		c.Y.Max = 1.1 * slices.Max(ys)
+	}
 	if c.Y.Log && slices.Min(ys) == 0 {
 		c.Caption += "Values of 0 are not drawn."
 	}
 	return c
+}
+
+// namesOnAxis labels the links on an axis, or the rates that were typed as ratios. It is nil for plain numbers.
+func (s *Sweep) namesOnAxis(key, field string) map[float64]string {
+	names := map[float64]string{}
+	for _, row := range s.rows {
+		x, placed := row.Get(field).Float()
+		switch {
+		case !placed:
+		case key == "link":
+			label := terminal.LinkLabel(row.Get(key).String())
+			if !slices.Contains(strings.Split(names[x], ", "), label) { // OC-768 and 40GE have one rate
+				names[x] = strings.TrimPrefix(names[x]+", "+label, ", ")
+			}
+		case row.Get(key).Note() == "":
+			return nil
+		default:
+			names[x] = row.Get(key).Note()
+		}
+	}
+	return names
 }
 
 // wide reports whether the values above 0 span enough to need a logarithmic axis.

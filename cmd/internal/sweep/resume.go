@@ -11,6 +11,7 @@ import (
 	"iter"
 
 	"github.com/lcsim/lcsim/cmd/internal/record"
+	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/optimizer"
 )
 
@@ -64,7 +65,11 @@ func (r Runner) Resume(ctx context.Context, file io.Reader, d record.Dialect, na
 				return e, fmt.Errorf("row %d is past the end of this sweep; resume with the same flags", row)
 			}
 			result := Result{Row: stored, Failed: r.failed(stored)}
-			if matched = r.matches(job, stored, d); !matched {
+			setup, err := r.setup(job)
+			matched = err == nil && r.matches(job, setup, stored, d)
+			if matched {
+				result.Used = setup.Given
+			} else {
 				if result = r.answer(ctx, job); result.Err == nil {
 					return e, fmt.Errorf("row %d is not this sweep's; resume with the same flags, or drop --resume to start again", row)
 				}
@@ -105,9 +110,8 @@ func readRow(lines *bufio.Reader) (row []byte, whole bool) {
 
 // matches reports whether a stored row answers a job: it has the job's inputs,
 // apart from those that the optimizer filled in.
-func (r Runner) matches(job Job, stored record.Row, d record.Dialect) bool {
-	setup, err := r.setup(job)
-	if err != nil || r.Analytic != (stored.Get("selected") == record.Cell{}) {
+func (r Runner) matches(job Job, setup *settings.Setup, stored record.Row, d record.Dialect) bool {
+	if r.Analytic != (stored.Get("selected") == record.Cell{}) {
 		return false
 	}
 	for i, e := range job.Extra {

@@ -43,7 +43,7 @@ type Result struct {
 	Row        record.Row
 	Failed     bool            // the design fails --check
 	CardFailed bool            // it does, or another task of its card
-	Used       settings.Values // the flags that took effect; nil for a row of an earlier run
+	Used       settings.Values // the flags that took effect
 	Warnings   []string
 	Err        error
 }

@@ -2,6 +2,7 @@ package terminal
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -9,9 +10,6 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/schemes"
 )
-
-// CardVerdict is the first word of a card's report.
-func CardVerdict(o *record.Outcome) string { return headlines[o.CardGrade()] }
 
 // CardSubject names the card.
 func CardSubject(o *record.Outcome) string {
@@ -22,22 +20,17 @@ var moreOfATask = Block{"More", []string{"--task NAME gives one task's stresses,
 
 // Card returns the report of a whole card: each task in a line, why any fails, and the budget.
 func Card(o *record.Outcome) string {
-	var out strings.Builder
-	fmt.Fprintf(&out, "%s: %s\n", CardVerdict(o), CardSubject(o))
-	for _, b := range CardFaults(o) {
-		out.WriteString(b.String())
-	}
-	out.WriteString("\n" + Block{"Tasks", Columns(Tasks(o))}.String() + Shares(o).String() + cost(o).String())
-	out.WriteString(moreOfATask.String())
-	return out.String()
+	return wholeCard(o) + moreOfATask.String()
+}
+
+func wholeCard(o *record.Outcome) string {
+	return fmt.Sprintf("%s: %s\n%s\n%s", Verdict(o.CardGrade()), CardSubject(o), Text(CardFaults(o)...), Text(Block{"Tasks", Columns(Tasks(o))}, Shares(o), Cost(o)))
 }
 
 // CardFaults is Faults for every task.
-func CardFaults(o *record.Outcome) (blocks []Block) {
+func CardFaults(o *record.Outcome) []Block {
 	ofCost := costFaults(o)
-	for _, b := range ofCost {
-		blocks = append(blocks, Block{b.Label, []string{Printable(b.Lines[0])}})
-	}
+	blocks := slices.Clone(ofCost)
 	for _, task := range o.All() {
 		for _, b := range Faults(task) {
 			if slices.ContainsFunc(ofCost, func(told Block) bool { return told.Lines[0] == b.Lines[0] }) {
@@ -46,7 +39,7 @@ func CardFaults(o *record.Outcome) (blocks []Block) {
 			if b.Label != "Fix" {
 				b.Lines[0] = task.TaskName() + ": " + b.Lines[0]
 			}
-			blocks = append(blocks, Block{b.Label, []string{Printable(b.Lines[0])}})
+			blocks = append(blocks, b)
 		}
 	}
 	return blocks
@@ -54,22 +47,13 @@ func CardFaults(o *record.Outcome) (blocks []Block) {
 
 // Tasks returns a header and a row for each task.
 func Tasks(o *record.Outcome) [][]string {
-	cells := [][]string{{"", "scheme", "verdict", "rates", "lost", "binding stress"}}
+	cells := [][]string{{"", "scheme", "verdict", "rates", "lost", "tightest stress"}}
 	for _, task := range o.All() {
-		var rates []string
-		for _, name := range task.Scheme.Params {
-			if task.Plan.Chosen.Binding(name) != "" {
-				rates = append(rates, fmt.Sprintf("%s %s", name, Rate(task.Plan.Chosen.Rate(name))))
-			}
-		}
-		lost, binding := "not run", "none"
+		lost := "not run"
 		if v := task.Verdict; v != nil {
 			lost = Percent(v.Trials.Loss.Value)
 		}
-		if s := task.Plan.Stresses.Binding(); s.Value > 0 {
-			binding = fmt.Sprintf("%s: %s %s", s.Name, Percent(s.Value), s.Measure)
-		}
-		cells = append(cells, []string{task.TaskName(), task.Scheme.Name, string(task.Plan.Grade), strings.Join(rates, ", "), lost, binding})
+		cells = append(cells, []string{task.TaskName(), SchemeName(task.Setup), string(task.Plan.Grade), ratesInUse(task, " "), lost, Tightest(task)})
 	}
 	return cells
 }
@@ -81,19 +65,19 @@ func Shares(o *record.Outcome) Block { return Block{"Memories", Columns(Budgets(
 func Budgets(o *record.Outcome) [][]string {
 	cells := [][]string{{"", "", "worst case", "executed", "bytes"}}
 	for _, b := range o.Budgets() {
-		name := b.String()
+		name := strings.TrimPrefix(MemoryName(o, b.Memory), "memory ")
 		for _, item := range append(b.Items, b.Left()) {
-			row := []string{name, ItemName(item), share(item.Worst), "", ""}
+			row := []string{name, ItemName(o, item), Load(item.Worst), "", ""}
 			if b.Executed {
-				row[3] = share(item.Executed)
+				row[3] = Load(item.Executed)
 			}
 			switch capacity := b.Unit.Capacity(); {
 			case item.Bytes < 0:
-				row[4] = size(-item.Bytes) + " too many"
+				row[4] = Size(-item.Bytes) + " too many"
 			case item.Bytes > 0 && capacity > 0:
-				row[4] = fmt.Sprintf("%s (%s)", size(item.Bytes), Percent(float64(item.Bytes)/float64(capacity)))
+				row[4] = fmt.Sprintf("%s (%s)", Size(item.Bytes), Percent(float64(item.Bytes)/float64(capacity)))
 			case item.Bytes > 0:
-				row[4] = size(item.Bytes)
+				row[4] = Size(item.Bytes)
 			}
 			cells, name = append(cells, row), ""
 		}
@@ -101,28 +85,36 @@ func Budgets(o *record.Outcome) [][]string {
 	return cells
 }
 
-func share(part float64) string {
-	if part > 0 && part < 1e-4 {
+// Load writes a share of a memory's time.
+func Load(part float64) string {
+	const rounding, least = 1e-12, 1e-4
+	switch {
+	case math.Abs(part) < rounding:
+		return "0"
+	case part > 0 && part < least:
 		return "<0.01%"
 	}
 	return Percent(part)
 }
 
-// ItemName names a task's work.
-func ItemName(item record.Item) string { return strings.TrimSpace(item.Task + " " + item.Work) }
-
-// Explanation returns the arithmetic behind the limits of some tasks.
-func Explanation(tasks ...*record.Outcome) (b Block) {
-	b.Label = "Arithmetic"
+// Explanation returns what --explain adds on some tasks: the figures that they are not meant for,
+// and the arithmetic behind their limits.
+func Explanation(tasks ...*record.Outcome) (also, arithmetic Block) {
+	also.Label, arithmetic.Label = "Also", "Arithmetic"
 	for _, task := range tasks {
-		for _, line := range task.Plan.Arithmetic {
-			if len(tasks) > 1 {
-				line = task.TaskName() + ": " + line
+		add := func(b *Block, lines []string) {
+			for _, line := range lines {
+				if len(tasks) > 1 {
+					line = task.TaskName() + ": " + line
+				}
+				b.Lines = append(b.Lines, line)
 			}
-			b.Lines = append(b.Lines, Printable(line))
 		}
+		_, more := accuracy(task)
+		add(&also, more.Lines)
+		add(&arithmetic, task.Plan.Arithmetic)
 	}
-	return b
+	return also, arithmetic
 }
 
 // contention says what the short run with all tasks showed.
@@ -134,5 +126,5 @@ func contention(o *record.Outcome) (b Block) {
 	return b
 }
 
-// measures reports whether the scheme has any accuracy to speak of.
-func measures(o *record.Outcome) bool { return !o.Scheme.Keeps(schemes.External) }
+// Measures reports whether the scheme has any accuracy to speak of.
+func Measures(o *record.Outcome) bool { return !o.Scheme.Keeps(schemes.External) }

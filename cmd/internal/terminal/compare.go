@@ -40,45 +40,64 @@ func Basis(c *compare.Comparison) string {
 		place = fmt.Sprintf("In place of the task %s of %s,", o.TaskName(), CardSubject(o))
 	}
 	return Printable(fmt.Sprintf("%s with %s, %s of state for each scheme, on %s traffic; ranked by %s over %s. Equal ranks cannot be told apart.",
-		place, strings.Join(memories, " and "), size(o.MemoryBytes), o.Text("traffic"), c.Meaning(), seeds))
+		place, strings.Join(memories, " and "), Size(o.MemoryBytes), o.Text("traffic"), c.Meaning(), seeds))
+}
+
+// A column is one of a ranking's.
+type column struct {
+	header string
+	cell   func(*record.Outcome) string
+}
+
+func field(header, name string) column {
+	return column{header, func(o *record.Outcome) string { return Cell(AsTyped(o.Row(), o.Given).Get(name)) }}
+}
+
+var errorColumns = []column{
+	{"entries", func(o *record.Outcome) string { return Num(o.Final().Card.Tmax) }},
+	{"ℓ2 error", func(o *record.Outcome) string {
+		return withMargin(o.Verdict.Trials.L2Error, func(v float64) string { return Num(record.Number(v).Digits(3)) })
+	}},
+	{"query error", func(o *record.Outcome) string {
+		return withMargin((&compare.Comparison{Measure: compare.ByQuery}).Score(o), Percent)
+	}},
+}
+
+var heavyColumns = []column{
+	{"F1", func(o *record.Outcome) string { return withMargin(o.Verdict.Trials.PerFlow.F1, Num) }},
+	field("precision", "heavy_precision"), field("recall", "heavy_recall"),
+	{"size error", func(o *record.Outcome) string { return withMargin(o.Verdict.Trials.PerFlow.HeavyError, Percent) }},
+	{"stress loss", func(o *record.Outcome) string { return Percent(o.StressLoss()) }},
+	{"keys", func(o *record.Outcome) string {
+		if o.Scheme.RecordBytes == 0 {
+			return "none"
+		}
+		return "kept"
+	}},
+}
+
+var costColumns = []column{
+	{"area", func(o *record.Outcome) string { return area(o.Plan.Cost.Area) }},
+	{"power", func(o *record.Outcome) string { return power(o.Plan.Cost.Power) }},
 }
 
 // Ranking returns a header and a row for each scheme that is not infeasible.
 func Ranking(c *compare.Comparison) [][]string {
-	cells := errorRanking(c)
+	columns := errorColumns
 	if c.Measure == compare.ByHeavy {
-		cells = heavyRanking(c)
+		columns = heavyColumns
 	}
-	// The infeasible ones come last, and have no rows.
-	addColumn := func(header string, cell func(*record.Outcome) string) {
-		cells[0] = append(cells[0], header)
-		for i := range cells[1:] {
-			cells[i+1] = append(cells[i+1], cell(c.Outcomes[i]))
-		}
-	}
+	columns = slices.Concat([]column{field("rank", "rank"), field("scheme", "scheme"), field("pf", "pf"), field("pp", "pp")}, columns)
 	if slices.ContainsFunc(c.Outcomes, func(o *record.Outcome) bool { return o.Plan.Cost.Area.Known || o.Plan.Cost.Power.Known }) {
-		addColumn("area", func(o *record.Outcome) string { return area(o.Plan.Cost.Area) })
-		addColumn("power", func(o *record.Outcome) string { return power(o.Plan.Cost.Power) })
+		columns = append(columns, costColumns...)
 	}
-	addColumn("verdict", func(o *record.Outcome) string { return string(o.Plan.Grade) })
-	return cells
-}
-
-func errorRanking(c *compare.Comparison) [][]string {
-	cells := [][]string{{"rank", "scheme", "pf", "pp", "entries", "ℓ2 error", "query error"}}
-	brief := func(v float64) string { return Num(record.Number(v).Digits(3)) }
-	for _, o := range c.Outcomes {
-		if !o.HeldWhenRun() {
-			continue
+	held := slices.DeleteFunc(slices.Clone(c.Outcomes), func(o *record.Outcome) bool { return !o.HeldWhenRun() })
+	cells := make([][]string, 1+len(held))
+	for _, each := range append(columns, field("verdict", "verdict")) {
+		cells[0] = append(cells[0], each.header)
+		for i, o := range held {
+			cells[i+1] = append(cells[i+1], each.cell(o))
 		}
-		row, t := o.Row(), o.Verdict.Trials
-		query := "-"
-		if len(t.Answers) > 0 {
-			query = withMargin(t.Answers[0].Error, Percent)
-		}
-		cells = append(cells, []string{
-			Cell(row.Get("rank")), o.Scheme.Name, Cell(row.Get("pf")), Cell(row.Get("pp")), Num(o.Final().Card.Tmax), withMargin(t.L2Error, brief), query,
-		})
 	}
 	return cells
 }
@@ -88,17 +107,17 @@ func RankingNotes(c *compare.Comparison) (lines []string) {
 	var useless, blind []string
 	for _, o := range c.Outcomes {
 		if o.Rank > 0 && c.Useless(o) {
-			useless = append(useless, o.Scheme.Name)
+			useless = append(useless, SchemeName(o.Setup))
 		}
 		if !o.HeldWhenRun() {
 			continue
 		}
 		if a := o.Verdict.Run.Accuracy; a != nil && a.Invisible > 0 {
-			blind = append(blind, fmt.Sprintf("%s %s", o.Scheme.Name, Num(a.Invisible)))
+			blind = append(blind, fmt.Sprintf("%s %s", SchemeName(o.Setup), Num(a.Invisible)))
 		}
 	}
-	if o := c.Outcomes[0]; o.Whole != nil && len(o.Plan.Cost.Memories) < len(o.Card.Sharing.Memories) {
-		lines = append(lines, "Verdicts and costs leave out the memories that this task has no bearing on, and their tasks.")
+	if aside := c.Outcomes[0].SetAside(); len(aside) > 0 {
+		lines = append(lines, "Verdicts and costs leave out the memories that this task has no bearing on, and their tasks: "+strings.Join(aside, ", ")+".")
 	}
 	if cost := c.Outcomes[0].Plan.Cost; cost.Area.Known && cost.Power.Known {
 		lines = append(lines, CostCaution)
@@ -106,7 +125,7 @@ func RankingNotes(c *compare.Comparison) (lines []string) {
 		lines = append(lines, "Some costs are unknown: "+cost.Note+".")
 	}
 	for _, why := range c.Unrun {
-		lines = append(lines, Printable(why.Error())+".")
+		lines = append(lines, why.Error()+".")
 	}
 	if len(useless) > 0 {
 		lines = append(lines, "No better than answering 0: "+strings.Join(useless, ", ")+".")
@@ -121,7 +140,7 @@ func RankingNotes(c *compare.Comparison) (lines []string) {
 func Failures(c *compare.Comparison) (blocks []Block) {
 	for _, o := range c.Outcomes {
 		if !o.HeldWhenRun() {
-			blocks = append(blocks, Block{o.Scheme.Name, []string{o.Reasons().String()}})
+			blocks = append(blocks, Block{SchemeName(o.Setup), []string{o.Reasons().String()}})
 		}
 	}
 	return blocks
@@ -144,21 +163,20 @@ func Recommendation(c *compare.Comparison) (lines []string) {
 	case len(safe) == 0:
 		lines = []string{"None of the ranked schemes is shown to hold under every stress."}
 	case c.Useless(safe[0]):
-		lines = []string{fmt.Sprintf("None: the best that holds under every stress is %s, and its %s of %s is no better than answering 0.", withRates(safe[0]), c.Meaning(), score(safe[0]))}
+		lines = []string{fmt.Sprintf("None: the best that holds under every stress is %s, and its %s of %s is no better than answering 0.", WithRates(safe[0]), c.Meaning(), score(safe[0]))}
 	default:
-		lines = []string{fmt.Sprintf("Use %s: its %s is %s, and it holds under every stress.", withRates(safe[0]), c.Meaning(), score(safe[0]))}
+		lines = []string{fmt.Sprintf("Use %s: its %s is %s, and it holds under every stress.", WithRates(safe[0]), c.Meaning(), score(safe[0]))}
 		if len(safe) > 1 {
 			lines = append(lines, fmt.Sprintf("It is a tie with %s: these seeds cannot tell them apart.", strings.Join(SchemeNames(safe[1:]), ", ")))
 		}
 		if a := safe[0].Verdict.Run.Accuracy; c.Measure == compare.ByHeavy {
-			holding := slices.DeleteFunc(slices.Clone(c.Outcomes), func(o *record.Outcome) bool { return o.Plan.Grade != optimizer.Feasible })
-			lines = append(lines, keysAdvice(&compare.Comparison{Measure: c.Measure, Outcomes: holding})...)
+			lines = append(lines, keysAdvice(c, safe[0])...)
 		} else if a.Invisible > 0 {
 			lines = append(lines, fmt.Sprintf("It cannot see %s of the flows, and its error includes that.", Num(a.Invisible)))
 		}
 	}
 	if riskier != nil && !c.Useless(riskier) {
-		lines = append(lines, fmt.Sprintf("The most accurate is %s, at %s, but its verdict is %s: %s.", withRates(riskier), score(riskier), riskier.Plan.Grade, drawback(riskier)))
+		lines = append(lines, fmt.Sprintf("The most accurate is %s, at %s, but its verdict is %s: %s.", WithRates(riskier), score(riskier), riskier.Plan.Grade, drawback(riskier)))
 	}
 	if first.Trials == 1 {
 		lines = append(lines, "This is one seed; --trials 20 tells close ranks apart.")
@@ -180,44 +198,45 @@ func drawback(o *record.Outcome) string {
 // SchemeNames lists the outcomes' schemes.
 func SchemeNames(outcomes []*record.Outcome) (names []string) {
 	for _, o := range outcomes {
-		names = append(names, o.Scheme.Name)
+		names = append(names, SchemeName(o.Setup))
 	}
 	return names
 }
 
-func withRates(o *record.Outcome) string {
-	var rates []string
-	for _, name := range o.Scheme.Params {
-		if o.Plan.Chosen.Binding(name) != "" {
-			rates = append(rates, fmt.Sprintf("%s = %s", name, Rate(o.Plan.Chosen.Rate(name))))
+// WithRates names a scheme and its rates.
+func WithRates(o *record.Outcome) string {
+	return strings.TrimSuffix(SchemeName(o.Setup)+" with "+ratesInUse(o, " = "), " with ")
+}
+
+// keysAdvice warns of a winner that cannot list its flows, and names the best that can and that holds.
+func keysAdvice(c *compare.Comparison, winner *record.Outcome) []string {
+	if winner.Scheme.RecordBytes > 0 {
+		return nil
+	}
+	line := "It keeps no keys, so it needs a list of flows from elsewhere."
+	for _, o := range c.Outcomes {
+		if o.Rank > 0 && o.Plan.Grade == optimizer.Feasible && o.Scheme.RecordBytes > 0 {
+			return []string{line + fmt.Sprintf(" The best that names its flows is %s, at %s.", WithRates(o), Num(c.Score(o).Value))}
 		}
 	}
-	if len(rates) == 0 {
-		return o.Scheme.Name
-	}
-	return o.Scheme.Name + " with " + strings.Join(rates, ", ")
+	return []string{line}
 }
 
 // Comparison returns the whole report of a comparison.
 func Comparison(c *compare.Comparison) string {
-	var out strings.Builder
-	fmt.Fprintf(&out, "%s\n\n", strings.Join(wrap(Basis(c), width), "\n"))
+	text := paragraph(Basis(c)) + "\n"
 	if ranking := Ranking(c); len(ranking) > 1 {
-		fmt.Fprintf(&out, "%s\n\n", strings.Join(Columns(ranking), "\n"))
+		text += strings.Join(Columns(ranking), "\n") + "\n\n"
 	}
 	for _, line := range RankingNotes(c) {
-		fmt.Fprintf(&out, "%s\n\n", strings.Join(wrap(line, width), "\n"))
+		text += paragraph(line) + "\n"
 	}
 	if failures := Failures(c); len(failures) > 0 {
-		out.WriteString("Infeasible\n")
-		for _, b := range failures {
-			out.WriteString(b.String())
-		}
-		out.WriteString("\n")
+		text += "Infeasible\n" + Text(failures...) + "\n"
 	}
-	out.WriteString("Recommendation\n")
+	text += "Recommendation\n"
 	for _, line := range Recommendation(c) {
-		fmt.Fprintf(&out, "%s\n", strings.Join(wrap(line, width), "\n"))
+		text += paragraph(line)
 	}
-	return out.String()
+	return text
 }

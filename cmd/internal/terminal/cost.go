@@ -3,7 +3,6 @@ package terminal
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/hwmodel"
@@ -25,26 +24,31 @@ func rough[T hwmodel.Area | hwmodel.Power | hwmodel.Energy](f hwmodel.Figure[T],
 func area(f hwmodel.Figure[hwmodel.Area]) string   { return rough(f, "mm²") }
 func power(f hwmodel.Figure[hwmodel.Power]) string { return rough(f, "W") }
 
-// cost is the whole card's, in one line; or in none, if nothing is known of it.
-func cost(o *record.Outcome) Block {
+// Cost is the whole card's, in one line; or in none, if nothing is known of it.
+func Cost(o *record.Outcome) Block {
 	b, c := Block{Label: "Cost"}, o.Plan.Cost
 	if !c.Area.Known && !c.Power.Known {
 		return b
 	}
-	areaText, powerText := "area unknown", "power unknown"
-	if c.Area == hwmodel.Known[hwmodel.Area](0) {
-		areaText = "off the chip"
-	} else if c.Area.Known {
-		areaText = area(c.Area) + " at " + cmp.Or(o.Card.Node, memorycost.DefaultNode).String()
-	}
-	if c.Power.Known {
-		powerText = power(c.Power) + " worst"
-	}
-	if c.ExecutedPower.Known {
-		powerText += ", " + power(c.ExecutedPower) + " as run"
-	}
-	b.addf("%s; %s; memories only, model good to 2×", areaText, powerText)
+	b.addf("%s; memories only, model good to 2×", Spending(o, c.Spending))
 	return b
+}
+
+// Spending words an area and a power.
+func Spending(o *record.Outcome, s optimizer.Spending) string {
+	areaText, powerText := "area unknown", "power unknown"
+	if s.Area == hwmodel.Known[hwmodel.Area](0) {
+		areaText = "off the chip"
+	} else if s.Area.Known {
+		areaText = area(s.Area) + " at " + cmp.Or(o.Card.Node, memorycost.DefaultNode).String()
+	}
+	if s.Power.Known {
+		powerText = power(s.Power) + " worst"
+	}
+	if s.ExecutedPower.Known {
+		powerText += ", " + power(s.ExecutedPower) + " as run"
+	}
+	return areaText + "; " + powerText
 }
 
 // costFaults returns those of the Faults that are the whole card's, and so every task's.
@@ -73,7 +77,7 @@ func Costs(o *record.Outcome) [][]string {
 	for _, m := range o.Plan.Cost.Memories {
 		name := m.Name
 		for _, item := range m.Items {
-			add(name, cmp.Or(strings.TrimSpace(item.Task+" "+item.Work), "standby, and bytes left"), item.Spending)
+			add(name, cmp.Or(ItemName(o, record.Item{Task: item.Task, Work: item.Work}), "standby, and bytes left"), item.Spending)
 			name = ""
 		}
 	}

@@ -47,12 +47,24 @@ func (b *Block) addf(format string, args ...any) {
 	b.Lines = append(b.Lines, fmt.Sprintf(format, args...))
 }
 
+// Text lays blocks out one below the other.
+func Text(blocks ...Block) (text string) {
+	for _, b := range blocks {
+		text += b.String()
+	}
+	return text
+}
+
 // String lays the block out with its label in the margin.
 func (b Block) String() string {
 	var out strings.Builder
 	label := b.Label
 	for _, line := range b.Lines {
-		for _, part := range wrap(line, width-labelWidth) {
+		parts := wrap(line, width-labelWidth)
+		if gap.MatchString(line) { // a table's row is better too long than broken
+			parts = []string{Printable(line)}
+		}
+		for _, part := range parts {
 			fmt.Fprintf(&out, "%-*s%s\n", labelWidth, label, part)
 			label = ""
 		}
@@ -61,6 +73,7 @@ func (b Block) String() string {
 }
 
 func wrap(line string, width int) (parts []string) {
+	line = Printable(line)
 	for runes := []rune(line); ; {
 		cut := width
 		for cut < len(runes) && cut > 0 && runes[cut] != ' ' {
@@ -72,6 +85,9 @@ func wrap(line string, width int) (parts []string) {
 		parts, runes = append(parts, string(runes[:cut])), runes[cut+1:]
 	}
 }
+
+// paragraph wraps a line that has no label.
+func paragraph(line string) string { return strings.Join(wrap(line, width), "\n") + "\n" }
 
 // Printable replaces what would move a terminal's cursor, in text from a file.
 func Printable(s string) string {
@@ -158,14 +174,23 @@ func scaled(v float64, units ...string) string {
 	return Num(v) + " " + units[0]
 }
 
+func perSecond(rate hwmodel.Frequency, what string) string {
+	return strings.TrimSpace(scaled(float64(rate), "", "thousand", "million", "billion")) + " " + what + "/s"
+}
+
 func duration(t hwmodel.Time) string { return scaled(t.Nanoseconds(), "ns", "µs", "ms", "s") }
-func size(b hwmodel.Bytes) string    { return scaled(float64(b), "B", "kB", "MB", "GB", "TB") }
+
+// Size writes bytes with a unit.
+func Size(b hwmodel.Bytes) string { return scaled(float64(b), "B", "kB", "MB", "GB", "TB") }
 
 // Cell writes a cell of a record briefly.
 func Cell(c record.Cell) string {
 	if v, ok := c.Float(); ok {
 		if v > 0 && v < 1 {
 			v = c.Digits(shownDigits(v))
+		}
+		if c.Note() != "" {
+			return Num(v) + " (" + c.Note() + ")"
 		}
 		return Num(v)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lcsim/lcsim/cmd/internal/record"
+	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer"
 	"github.com/lcsim/lcsim/schemes"
@@ -17,32 +18,20 @@ var headlines = map[optimizer.Grade]string{
 	optimizer.ThisTrafficOnly: "FEASIBLE ON THIS TRAFFIC ONLY", optimizer.Feasible: "FEASIBLE",
 }
 
-// Verdict is the report's first word.
-func Verdict(o *record.Outcome) string { return headlines[o.Plan.Grade] }
+// Verdict is a report's first word.
+func Verdict(grade optimizer.Grade) string { return headlines[grade] }
 
 // Subject names the design.
 func Subject(o *record.Outcome) string {
-	var memories []string
-	for _, m := range o.Plan.Memories {
-		memories = append(memories, m.String())
-	}
-	return Printable(fmt.Sprintf("%s on %s with %s", o.Scheme.Name, o.Card.Link.Name, strings.Join(memories, " and ")))
+	return Printable(fmt.Sprintf("%s on %s with %s", SchemeName(o.Setup), o.Card.Link.Name, memoryNames(o)))
 }
 
 // Run returns the whole report of one design.
 func Run(o *record.Outcome) string {
-	var out strings.Builder
-	fmt.Fprintf(&out, "%s: %s\n", Verdict(o), Subject(o))
-	for _, b := range Faults(o) {
-		out.WriteString(b.String())
-	}
-	out.WriteString("\n")
-	for _, b := range Blocks(o) {
-		if out.WriteString(b.String()); b.Label == worstCaseLabel {
-			out.WriteString(Block{"Stresses", Columns(Stresses(o))}.String())
-		}
-	}
-	return out.String()
+	blocks := Blocks(o)
+	afterWorstCase := 1 + slices.IndexFunc(blocks, func(b Block) bool { return b.Label == worstCaseLabel })
+	blocks = slices.Insert(blocks, afterWorstCase, Block{"Stresses", Columns(Stresses(o))})
+	return fmt.Sprintf("%s: %s\n%s\n%s", Verdict(o.Plan.Grade), Subject(o), Text(Faults(o)...), Text(blocks...))
 }
 
 // Faults returns why a design fails, or may on other traffic, and the fixes.
@@ -62,43 +51,53 @@ func Faults(o *record.Outcome) (blocks []Block) {
 
 // Blocks returns the report below the verdict, but for the table of Stresses.
 func Blocks(o *record.Outcome) []Block {
-	blocks := []Block{rates(o), worstCase(o), budget(o), cost(o)}
+	blocks := []Block{rates(o), worstCase(o), budget(o), Cost(o)}
 	if o.Verdict != nil {
 		blocks = append(blocks, executed(o), contention(o), adaptations(o), export(o))
 	}
-	if measures(o) {
-		blocks = append(blocks, accuracy(o))
-	}
-	if o.Verdict != nil && measures(o) {
-		blocks = append(blocks, queries(o))
-	}
-	blocks = append(blocks, Block{"Assumes", []string{strings.Join(o.Assumes(), "; ")}})
+	shown, _ := accuracy(o)
+	blocks = append(blocks, shown, Block{"Assumes", []string{strings.Join(o.Assumes(), "; ")}})
 	return slices.DeleteFunc(blocks, func(b Block) bool { return len(b.Lines) == 0 })
+}
+
+// Slot words the time between smallest packets at line rate.
+func Slot(link hwmodel.Link) string { return Num(atLineRate(link).SlotNanoseconds()) + " ns" }
+
+func atLineRate(link hwmodel.Link) hwmodel.Link {
+	link.Load = 1
+	return link
 }
 
 func budget(o *record.Outcome) Block {
 	b, d := Block{Label: "Budget"}, o.Final()
-	link := d.Card.Link
-	b.addf("slot %s ns = %s cycles at %s, for %d-byte packets at %s", Num(link.SlotNanoseconds()), Num(link.Cycles(o.Clock)), o.Clock, link.MinPacket, link.Rate)
+	link := atLineRate(d.Card.Link)
+	b.addf("slot %s = %s cycles at %s, for %d-byte packets at %s", Slot(link), Num(link.Cycles(o.Clock)), o.Clock, link.MinPacket, link.Rate)
 	if link.PacketRate > 0 {
-		b.Lines[0] += ", or " + scaled(float64(link.PacketRate), "", "thousand", "million", "billion") + " packets/s"
+		b.Lines[0] += ", or " + perSecond(link.PacketRate, "packets")
+	}
+	if given := d.Card.Link; given.Load < 1 {
+		b.addf("at %s load, one of those comes every %s ns", Percent(given.Load), Num(given.SlotNanoseconds()))
 	}
 	for _, m := range o.Plan.Memories {
 		spec := m.Part.Spec()
 		access := spec.Access + m.Unit.Overhead
-		line := fmt.Sprintf("%s: an access takes %s slots", m, Num(link.Slots(access)))
+		line := fmt.Sprintf("an access takes %s slots", Num(link.Slots(access)))
 		if spec.Kind != memory.KindFlat {
-			line = fmt.Sprintf("%s: a read takes %s, %d jobs in flight", m, duration(access), m.Outstanding)
+			line = fmt.Sprintf("a read takes %s, up to %d jobs at once", duration(access), m.Outstanding)
 		}
 		if burst := m.Unit.BurstBytes(); burst > 0 {
 			line += fmt.Sprintf(", %d-byte bursts", burst)
 		}
-		if line += fmt.Sprintf("; FIFO of %d; %s of state", m.Unit.FIFO, size(m.Bytes)); m.LogBytes > 0 {
-			line += ", and up to " + size(m.LogBytes) + " of step counts"
+		line += fmt.Sprintf("; FIFO of %d", m.Unit.FIFO)
+		if m.Bytes > 0 {
+			line += "; " + Size(m.Bytes) + " of state"
 		}
-		b.addf("%s", line)
+		if m.LogBytes > 0 {
+			line += ", and up to " + Size(m.LogBytes) + " of step counts"
+		}
+		b.addf("%s: %s", MemoryName(o, m.Memory), line)
 	}
-	if !measures(o) {
+	if !Measures(o) {
 		return b
 	}
 	var room []string
@@ -120,15 +119,18 @@ func budget(o *record.Outcome) Block {
 	}
 	b.addf("%s", line)
 	if o.Plan.RecordRate > 0 {
-		b.addf("%s records are due at once, and %s a second, at the rates in use", Num(o.Plan.Records), Num(o.Plan.RecordRate))
+		b.addf("at the rates in use, %s flows need a record at once, and %s new ones a second", Num(o.Plan.Records), Num(o.Plan.RecordRate))
+	}
+	if cut := o.Traffic.Sizes.Cut; cut > 0 && !o.Traffic.Steady() {
+		b.addf("--max-size cuts the flows above %s packets: %s of flows, %s of packets", Num(o.MaxSize), Percent(cut), Percent(o.Traffic.Sizes.CutPackets))
 	}
 	return b
 }
 
 var heldBy = map[optimizer.Constraint]string{
-	optimizer.ByTime: "bound by time", optimizer.ByTable: "bound by the table", optimizer.ByPolicer: "bound by the policer", optimizer.ByAlpha: "bound by α*",
-	optimizer.BySweep: "bound by the cost of adapting", optimizer.ByNothing: "at its highest",
-	optimizer.AsGiven: "as given", optimizer.Normalized: "set by the normalization",
+	optimizer.ByTime: "set by the memory's speed", optimizer.ByTable: "set by the table's size", optimizer.ByPolicer: "set by the policer", optimizer.ByAlpha: "set by α*",
+	optimizer.BySweep: "set by the cost of adapting", optimizer.ByNothing: "at its highest",
+	optimizer.AsGiven: "as given", optimizer.Normalized: "set by --ppr or --esr",
 }
 
 var sampled = map[schemes.Param]string{
@@ -143,11 +145,17 @@ func rates(o *record.Outcome) Block {
 	for _, name := range o.Scheme.Params {
 		switch binding := p.Binding(name); {
 		case binding != "":
-			safe := "none"
+			safe, meaning := "none", sampled[name]
 			if plan.HasSafe {
 				safe = Rate(plan.Safe.Rate(name))
 			}
-			cells = append(cells, []string{string(name), Rate(plan.Limit.Rate(name)), safe, Rate(p.Rate(name)), sampled[name] + "; " + heldBy[binding]})
+			if rate := plan.Safe.Rate(name); plan.HasSafe && rate > p.Rate(name) && showsRatio(o, name) {
+				others = append(others, fmt.Sprintf("the safe %s is %s", name, ratio(rate)))
+			}
+			if !Measures(o) {
+				meaning = "share of packets looked up"
+			}
+			cells = append(cells, []string{string(name), Rate(plan.Limit.Rate(name)), safe, rateInUse(o, name), meaning + "; " + heldBy[binding]})
 		case name == schemes.Headroom && p.Headroom != 0: // rounded up, so that it can be typed back in
 			others = append(others, "headroom = "+Num(math.Ceil(1e4*float64(p.Headroom)-1e-9)/1e4))
 		case p.Rate(name) != 0:

@@ -19,13 +19,9 @@ func Proposal(z *optimizer.Sizing, o *record.Outcome) string {
 		entries = "counters"
 	}
 	if z.Step == 0 {
-		var held []string
-		for _, m := range o.Plan.Memories {
-			held = append(held, m.String())
-		}
-		return Printable(fmt.Sprintf("%s on %s with %s needs %s %s and a FIFO of %d", o.Scheme.Name, o.Card.Link.Name, strings.Join(held, " and "), Num(z.Records), entries, z.FIFO))
+		return Printable(fmt.Sprintf("%s on %s with %s needs %s %s and a FIFO of %d", SchemeName(o.Setup), o.Card.Link.Name, memoryNames(o), Num(z.Records), entries, z.FIFO))
 	}
-	return fmt.Sprintf("%s on %s needs %s memory, %s %s and a FIFO of %d", o.Scheme.Name, o.Card.Link.Name, duration(z.Access), Num(z.Records), entries, z.FIFO)
+	return fmt.Sprintf("%s on %s needs %s memory, %s %s and a FIFO of %d", SchemeName(o.Setup), o.Card.Link.Name, duration(z.Access), Num(z.Records), entries, z.FIFO)
 }
 
 const byRuns = "found by execution: what bears on the error is the least to within a tenth, as far as a few runs can tell; free rates keep their FIFO"
@@ -33,10 +29,7 @@ const byRuns = "found by execution: what bears on the error is the least to with
 // SizingBlocks returns what the proposal meets, and how that was confirmed.
 func SizingBlocks(z *optimizer.Sizing, o *record.Outcome, command string) []Block {
 	meets := Block{Label: "Meets"}
-	meets.addf("%s, with worst-case loss %s", withRates(o), Percent(o.Plan.WorstLoss))
-	if o.Traffic.Shape.Burst > 0 {
-		meets.Lines[0] += " at the mean load"
-	}
+	meets.addf("%s; the highest loss under a stress is %s", WithRates(o), Percent(o.StressLoss()))
 	if z.Error > 0 && !z.ByRuns {
 		meets.addf("relative error %s at size %d, by the Cramér-Rao bound", Percent(z.Error), o.TargetSize)
 	}
@@ -57,11 +50,11 @@ func SizingBlocks(z *optimizer.Sizing, o *record.Outcome, command string) []Bloc
 		least.addf("this much lost no more than is allowed in the runs, but is not proven to be enough; leave a margin")
 	}
 	confirmed := executed(o)
-	confirmed.Label, confirmed.Lines = "Confirmed", []string{Verdict(o) + " when executed on " + confirmed.Lines[0]}
+	confirmed.Label, confirmed.Lines = "Confirmed", []string{Verdict(o.Plan.Grade) + " when executed on " + confirmed.Lines[0]}
 	if z.Seeds > 0 {
 		confirmed.addf("%s", Accuracy(z))
 	}
-	return []Block{meets, least, confirmed, cost(o), {"Check", []string{Printable(command)}}}
+	return []Block{meets, least, confirmed, Cost(o), {"Check", []string{Printable(command)}}}
 }
 
 // Accuracy words the error that a proposal's runs had.
@@ -123,8 +116,6 @@ func Parts(z *optimizer.Sizing) [][]string {
 
 // Sizing returns the whole report of a sizing.
 func Sizing(z *optimizer.Sizing, o *record.Outcome, command string) string {
-	var out strings.Builder
-	fmt.Fprintf(&out, "%s\n\n", Proposal(z, o))
 	blocks := append(Faults(o), SizingBlocks(z, o, command)...)
 	for _, table := range TradeOffs(z) {
 		blocks = append(blocks, Block{"Trade-off", Columns(table)})
@@ -132,7 +123,7 @@ func Sizing(z *optimizer.Sizing, o *record.Outcome, command string) string {
 	if len(z.Parts) > 0 {
 		blocks = append(blocks, Block{"Parts", Columns(Parts(z))})
 	}
-	return out.String() + withCommands(blocks)
+	return Proposal(z, o) + "\n\n" + withCommands(blocks)
 }
 
 // withCommands writes some blocks, and keeps each command on one line.
@@ -148,33 +139,38 @@ func withCommands(blocks []Block) string {
 	return out.String()
 }
 
-// CardSizingBlocks returns the keys of a card that was sized, the errors that it meets, and the command that runs it.
-func CardSizingBlocks(o *record.Outcome, sizings []*optimizer.Sizing, changes []settings.Change, command string) []Block {
+// Changes returns a header and a row for each key of a card that was sized.
+func Changes(changes []settings.Change) [][]string {
 	cells := [][]string{{"key", "least", "was"}}
 	for _, change := range changes {
 		cells = append(cells, []string{change.Key, change.Now, cmp.Or(change.Was, "not given")})
 	}
+	return cells
+}
+
+// CardSizingBlocks returns the errors that such a card meets, and the command that runs it.
+func CardSizingBlocks(o *record.Outcome, sizings []*optimizer.Sizing, command string) []Block {
 	meets := Block{Label: "Meets"}
 	for n, z := range sizings {
 		task := o.Whole[n]
-		words := []string{withRates(task)}
+		words := []string{WithRates(task)}
 		if z.Seeds > 0 {
 			words = append(words, Accuracy(z))
 		}
-		if !z.TableSized && measures(task) {
+		if !z.TableSized && Measures(task) {
 			words = append(words, "no rate says how small its state may be, but a target-error would")
 		}
-		meets.addf("%s: %s", Printable(task.TaskName()), strings.Join(words, "; "))
+		meets.addf("%s: %s", task.TaskName(), strings.Join(words, "; "))
 	}
 	if slices.ContainsFunc(sizings, func(z *optimizer.Sizing) bool { return z.ByRuns }) {
 		meets.addf("%s", byRuns)
 	}
-	return []Block{{"Proposal", Columns(cells)}, meets, {"Check", []string{Printable(command)}}}
+	return []Block{meets, {"Check", []string{Printable(command)}}}
 }
 
-// CardSizing returns those blocks, and then the report of the card that they make.
-func CardSizing(o *record.Outcome, blocks []Block) string {
-	return fmt.Sprintf("The least hardware for %s\n\n%s\n%s", CardSubject(o), withCommands(blocks), strings.TrimSuffix(Card(o), moreOfATask.String()))
+// CardSizing returns the changes and those blocks, and then the report of the card that they make.
+func CardSizing(o *record.Outcome, changes []settings.Change, blocks []Block) string {
+	return fmt.Sprintf("The least hardware for %s\n\n%s%s\n%s", CardSubject(o), Block{"Proposal", Columns(Changes(changes))}, withCommands(blocks), wholeCard(o))
 }
 
 // Candidates returns a header and a row for each of several schemes that were sized.
@@ -189,7 +185,7 @@ func Candidates(all []record.Candidate) [][]string {
 			if z.Missed {
 				verdict = "misses the target"
 			}
-			cells = append(cells, []string{c.Scheme.Name, duration(z.Access), Num(z.Records), size(c.Bytes()), Num(z.FIFO), executed, verdict})
+			cells = append(cells, []string{SchemeName(c.Setup), duration(z.Access), Num(z.Records), Size(c.Bytes()), Num(z.FIFO), executed, verdict})
 		}
 	}
 	return cells
@@ -199,7 +195,7 @@ func Candidates(all []record.Candidate) [][]string {
 func Unsized(all []record.Candidate) (blocks []Block) {
 	for _, c := range all {
 		if c.Sizing == nil {
-			blocks = append(blocks, Block{c.Scheme.Name, []string{c.Why.Error()}})
+			blocks = append(blocks, Block{SchemeName(c.Setup), []string{c.Why.Error()}})
 		}
 	}
 	return blocks
@@ -209,17 +205,12 @@ func Unsized(all []record.Candidate) (blocks []Block) {
 const CandidateOrder = "The schemes that need least come first: by verdict, then the slowest memory, then the fewest bytes."
 
 // Choice returns the report on several schemes, which goes before that of the first.
-func Choice(all []record.Candidate) string {
-	var out strings.Builder
+func Choice(all []record.Candidate) (text string) {
 	if cells := Candidates(all); len(cells) > 1 {
-		fmt.Fprintf(&out, "%s\n\n%s\n\n", CandidateOrder, strings.Join(Columns(cells), "\n"))
+		text = CandidateOrder + "\n\n" + strings.Join(Columns(cells), "\n") + "\n\n"
 	}
 	if blocks := Unsized(all); len(blocks) > 0 {
-		out.WriteString("Not sized\n")
-		for _, b := range blocks {
-			out.WriteString(b.String())
-		}
-		out.WriteString("\n")
+		text += "Not sized\n" + Text(blocks...) + "\n"
 	}
-	return out.String()
+	return text
 }

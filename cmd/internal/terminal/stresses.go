@@ -18,7 +18,7 @@ func worstCase(o *record.Outcome) Block {
 		line += ", with " + Percent(busiest.Background) + " for read-out and ageing"
 	}
 	if busiest.Part.Spec().Kind != memory.KindFlat {
-		line += " (" + busiest.Binding + " binds)"
+		line += " (the part is limited by " + busiest.Binding + ")"
 	}
 	if o.Card.Link.Load < 1 {
 		line += " if packets are evenly spaced; the stresses come at line rate"
@@ -27,21 +27,30 @@ func worstCase(o *record.Outcome) Block {
 	return b
 }
 
-// Stresses returns a header and a row for each stress, and marks the one that binds.
+// Stresses returns a header and a row for each stress, and marks the one that is nearest to its limit, or furthest past it.
 func Stresses(o *record.Outcome) [][]string {
 	cells, binding := [][]string{{"", "loss", "interval", "limit", "known by", ""}}, o.Plan.Stresses.Binding()
 	for _, s := range o.Plan.Stresses {
-		value := Percent(s.Value)
-		if s.Measure != "loss" {
-			value += " " + s.Measure
-		}
 		mark := map[optimizer.Grade]string{optimizer.Infeasible: "fails", optimizer.Unproven: "unproven"}[s.Grade]
 		if s == binding && s.Value > 0 {
-			mark = strings.TrimPrefix(mark+", binds", ", ")
+			mark = strings.TrimPrefix(mark+", tightest", ", ")
 		}
-		cells = append(cells, []string{s.Name, value, interval(s), Percent(s.Limit), s.Method, mark})
+		cells = append(cells, []string{s.Name, strings.TrimSuffix(found(s), " lost"), interval(s), Percent(s.Limit), s.Method, mark})
 	}
 	return cells
+}
+
+// found words a stress's figure.
+func found(s optimizer.Stress) string {
+	return Percent(s.Value) + " " + map[string]string{"loss": "lost", "refused": "refused", "headroom": "headroom", "time": "of its period"}[s.Measure]
+}
+
+// Tightest words the stress that is nearest to its limit, or furthest past it.
+func Tightest(o *record.Outcome) string {
+	if s := o.Plan.Stresses.Binding(); s.Value > 0 {
+		return s.Name + ": " + found(s)
+	}
+	return "none"
 }
 
 // interval words where a stress's true loss lies, with its ends rounded outwards.

@@ -32,14 +32,19 @@ func (w Task) Arithmetic(most func(k, kind int) hwmodel.Probability) []string {
 	return append(lines, w.tableAndPolicer()...)
 }
 
+// slot gives the slot, which is at line rate, and how far apart a lower load puts the packets.
 func (w Task) slot() string {
-	link := w.Link
-	slot, perSecond := link.SlotNanoseconds(), link.PacketsPerSecond(0)
-	if link.PacketRate > 0 && perSecond*search.Slack >= link.PacketRate*hwmodel.Frequency(link.Load) {
-		return fmt.Sprintf("slot: 1 ÷ %.4g packets a second = %.4g ns", float64(perSecond), slot)
+	full := w.Link
+	full.Load = 1
+	slot, perSecond, gbps := full.SlotNanoseconds(), full.PacketsPerSecond(0), float64(full.Rate)/1e9
+	line := fmt.Sprintf("slot: %.4g bytes on the wire × 8 ÷ %.4g Gb/s = %.4g ns", slot*gbps/8, gbps, slot)
+	if full.PacketRate > 0 && perSecond*search.Slack >= full.PacketRate {
+		line = fmt.Sprintf("slot: 1 ÷ %.4g packets a second = %.4g ns", float64(perSecond), slot)
 	}
-	gbps := float64(link.Rate) / 1e9 * float64(link.Load)
-	return fmt.Sprintf("slot: %.4g bytes on the wire × 8 ÷ %.4g Gb/s = %.4g ns", slot*gbps/8, gbps, slot)
+	if w.Link.Load < 1 {
+		line += fmt.Sprintf("; at %.4g%% load, a packet every %.4g ns", 100*float64(w.Link.Load), w.Link.SlotNanoseconds())
+	}
+	return line
 }
 
 // packets is the load of one kind of packet on memory k, if all were selected.

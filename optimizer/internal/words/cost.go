@@ -62,7 +62,7 @@ func Lacks(b bill.Bill, area, power bool) (list []string) {
 		if a.Memory.FollowsTheLaw() {
 			what = "a size, or else " + what
 		}
-		list = append(list, fmt.Sprintf("the %s lacks %s, which a card file can give", linecard.MemoryOf(a.Memory.Unit), what))
+		list = append(list, fmt.Sprintf("the %s lacks %s, which a card file can give", withPart(a.Memory.Unit), what))
 	}
 	return list
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lcsim/lcsim/linecard"
+	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer/internal/judge"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
 	"github.com/lcsim/lcsim/optimizer/internal/room"
@@ -21,7 +22,7 @@ type Task struct {
 	Own    []linecard.Memory // its memories
 }
 
-const ofPackets, ofFlows = "of the selected packets", "of the flows due a record"
+const ofPackets, ofFlows = "of the selected packets", "of the flows that need a record"
 
 // excessive words a loss with its margin over the limit.
 func excessive(c judge.Check, of string) string {
@@ -46,8 +47,20 @@ func (w Task) routineNames() string {
 	return strings.Join(names, " with ")
 }
 
-func (w Task) memory(k int) linecard.Memory {
-	return w.Own[slices.IndexFunc(w.Own, func(m linecard.Memory) bool { return m.Unit.Name == w.Memories[k].Name })]
+// byName calls a memory "DRAM" or "SRAM" if flags gave it, and "memory m" if a card file named it m.
+func byName(unit memory.Unit) string {
+	if unit.Name == "DRAM" || unit.Name == "SRAM" {
+		return unit.Name
+	}
+	return "memory " + unit.Name
+}
+
+// withPart adds the part to that, as in "100ns DRAM" or "memory m (2ns)".
+func withPart(unit memory.Unit) string {
+	if byName(unit) == unit.Name {
+		return linecard.MemoryOf(unit).String()
+	}
+	return fmt.Sprintf("%s (%s)", byName(unit), unit.Part.Spec().Name)
 }
 
 // others lists the tasks that share a memory with this one.
@@ -120,11 +133,11 @@ func (w Task) Problem(c judge.Check) string {
 		when := map[judge.Scope]string{judge.Budget: "on this traffic", judge.Planned: "with no margin for chance", judge.Lab: "with the smallest packets at line rate"}[c.Scope]
 		return fmt.Sprintf("policer: %s, %.0f samples a second meet a limit of %.0f", when, t.Busiest()*float64(packets), float64(t.MaxSamples))
 	case judge.Records:
-		due := "due a record"
+		need := "need a record"
 		if w.Traffic.Churns() {
-			due += " at once"
+			need += " at once"
 		}
-		return fmt.Sprintf("table: %.0f flows are %s, %s times its %.0f", c.Value, due, aboveOne(c.Value/c.Limit), c.Limit)
+		return fmt.Sprintf("table: %.0f flows %s, %s times its %.0f", c.Value, need, aboveOne(c.Value/c.Limit), c.Limit)
 	case judge.Export:
 		return w.backlog(c)
 	case judge.Refusals:
@@ -158,7 +171,7 @@ func (w Task) overload(c judge.Check) string {
 	if share := w.RoutinesLoad(w.Number, c.Of); share > 0 {
 		what += fmt.Sprintf(", with %.3g%% for %s,", 100*share, w.routineNames())
 	}
-	return fmt.Sprintf("time: %s%s load the %s to %s times what it sustains", what, w.beside(), w.memory(c.Of), aboveOne(c.Value))
+	return fmt.Sprintf("time: %s%s load the %s to %s times what it sustains", what, w.beside(), withPart(w.Memories[c.Of]), aboveOne(c.Value))
 }
 
 func (w Task) backlog(c judge.Check) string {
@@ -172,7 +185,7 @@ func (w Task) backlog(c judge.Check) string {
 }
 
 func (w Task) tooLarge(c judge.Check, bytes float64) string {
-	return fmt.Sprintf("the state of %.4g MB does not fit the %.4g MB of the %s", bytes/1e6, c.Limit/1e6, w.memory(c.Of))
+	return fmt.Sprintf("the state of %.4g MB does not fit the %.4g MB of the %s", bytes/1e6, c.Limit/1e6, withPart(w.Memories[c.Of]))
 }
 
 // seen says what the runs of the given traffic showed.
@@ -215,7 +228,7 @@ func (w Task) Doubt(c judge.Check) string {
 	case c.Kind == judge.Refusals && c.Runs == nil:
 		return roomUnknown
 	case c.Kind == judge.Refusals:
-		return fmt.Sprintf("%s, and %d flows were due a record, too few to show a share of %g", roomUnknown, c.Runs.Admitted+c.Runs.Refused, c.Limit)
+		return fmt.Sprintf("%s, and %d flows needed a record, too few to show a share of %g", roomUnknown, c.Runs.Admitted+c.Runs.Refused, c.Limit)
 	case c.Runs == nil && c.Method.Simulated() && c.High <= near*c.Limit:
 		return fmt.Sprintf("the FIFO's loss on this traffic may be up to %.2g, and cannot be told from the %g allowed", c.High, c.Limit)
 	case c.Runs == nil:
