@@ -150,6 +150,17 @@ type membership struct {
 	places, tied float64
 }
 
+// share is that of the flows of a size which the query takes.
+func (m membership) share(packets float64) float64 {
+	switch {
+	case packets < m.least || packets > m.most:
+		return 0
+	case packets == m.edge:
+		return m.places / m.tied
+	}
+	return 1
+}
+
 // newMembership takes the number of flows that have each number of packets.
 func newMembership(q Query, bySize map[float64]float64) membership {
 	m, sizes, all := membership{least: 1, most: math.Inf(1), tied: 1}, slices.Sorted(maps.Keys(bySize)), 0.0

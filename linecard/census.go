@@ -85,8 +85,12 @@ func (l *ledger) endCensus() (answers []Answer) {
 	all := floats.AddTo(l.bySize[:len(c.Made)], c.Made, c.Unmade)
 	packetBytes := c.PacketBytes + l.census.excessBytes/max(totalsOf(all, 0).Packets, 1)
 	l.accuracy.True = totalsOf(all, packetBytes)
+	bySize := map[float64]float64{}
 	for k, flows := range all {
 		packets := float64(k + 1)
+		if flows > 0 {
+			bySize[packets] = flows
+		}
 		l.census.bySize[k].spread.expected = l.expectedVariance(flows, packets)
 		l.expect(flows, Totals{Packets: packets, Bytes: packets * packetBytes})
 	}
@@ -104,8 +108,10 @@ func (l *ledger) endCensus() (answers []Answer) {
 				a.spread.expected += l.expectedVariance(flows, float64(k+1))
 			}
 		} else {
-			for k, share := range q.sizeShares(all) {
-				members[k] = share * all[k]
+			member := newMembership(q, bySize)
+			for k, flows := range all {
+				share := member.share(float64(k + 1))
+				members[k] = share * flows
 				a.addEstimate(l.census.bySize[k], share, 1)
 			}
 		}
@@ -121,25 +127,6 @@ func (l *ledger) endCensus() (answers []Answer) {
 		answers = append(answers, a)
 	}
 	return answers
-}
-
-// sizeShares returns the share of the flows of each size that a query by size takes.
-// Flows that are tied share the last places alike.
-func (q Query) sizeShares(flows []float64) []float64 {
-	shares, wanted := make([]float64, len(flows)), floats.Sum(flows)
-	if q.top > 0 {
-		for k, left := len(flows)-1, float64(q.top); k >= 0 && left > 0; k-- {
-			shares[k], left = min(1, left/flows[k]), left-flows[k]
-		}
-		return shares
-	}
-	if q.smallest > 0 {
-		wanted = math.Ceil(wanted * float64(q.smallest))
-	}
-	for k := 0; k < len(flows) && wanted > 0; k++ {
-		shares[k], wanted = min(1, wanted/flows[k]), wanted-flows[k]
-	}
-	return shares
 }
 
 // sampleChances returns, by size, a flow's chance of a place in a weighted sample

@@ -67,9 +67,8 @@ func (r *recorder) selected(t hwmodel.Time, served bool) {
 }
 
 func (r *recorder) write() error {
-	_, err := r.trace.WriteTo(r.Out)
 	r.Truncated = r.trace.Truncated()
-	return err
+	return r.trace.Dump(r.Out)
 }
 
 func (r *recorder) span(s vcd.Signal, from, until hwmodel.Time) {

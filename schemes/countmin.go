@@ -1,7 +1,6 @@
 package schemes
 
 import (
-	"errors"
 	"math"
 
 	"github.com/lcsim/lcsim/hwmodel"
@@ -39,21 +38,17 @@ func conservativeUpdate() *Scheme {
 }
 
 type leastOfRows struct {
+	rowCounters[uint32]
 	port         Port
 	addressed    bool
 	conservative bool
-	rows         []RowHash
-	counts       []uint32
-	largest      uint32
 	hashes       []uint64 // scratch
 	work         Work
 	served       int64 // in this interval
-	status       Status
 }
 
 func startLeastOfRows(env Env, conservative bool) Executor {
-	rows, length := NewRowHashes(env.Seed, env.Rows, env.Counters)
-	return &leastOfRows{port: env.Card, addressed: env.Addressed, conservative: conservative, rows: rows, counts: make([]uint32, length), largest: env.LargestCount()}
+	return &leastOfRows{rowCounters: newRowCounters(env, env.LargestCount()), port: env.Card, addressed: env.Addressed, conservative: conservative}
 }
 
 func (e *leastOfRows) Process(b *workloads.Batch) {
@@ -108,19 +103,6 @@ func (e *leastOfRows) least(hash uint64) uint32 {
 func (e *leastOfRows) Size(hash uint64) float64 { return float64(e.least(hash)) }
 
 func (e *leastOfRows) Flush(hwmodel.Time) {
-	occupied, saturated := CountersInUse(e.counts, e.largest)
-	e.status.Peak, e.status.Saturated = max(e.status.Peak, occupied), e.status.Saturated+saturated
-	e.status.Packets, e.served = e.status.Packets+float64(e.served), 0
-	clear(e.counts)
-}
-
-func (e *leastOfRows) Status() Status {
-	s := e.status
-	s.Occupied, _ = CountersInUse(e.counts, e.largest)
-	s.Peak = max(s.Peak, s.Occupied)
-	return s
-}
-
-func (e *leastOfRows) Estimate(int64, int, bool) ([]float64, error) {
-	return nil, errors.New("it answers for one flow at a time")
+	e.flush(float64(e.served))
+	e.served = 0
 }

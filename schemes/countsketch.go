@@ -1,7 +1,6 @@
 package schemes
 
 import (
-	"errors"
 	"math"
 	"math/bits"
 	"slices"
@@ -72,23 +71,19 @@ func declareSampledRows(c Config) Declaration {
 }
 
 type signedRows struct {
+	rowCounters[int32]
 	port     Port
 	rate     float64
-	rows     []RowHash
 	samplers []Sampler // by row
-	counts   []int32
-	largest  int32
-	sets     []rowSet // scratch: by packet
+	sets     []rowSet  // scratch: by packet
 	work     Work
 	updates  int64 // of counters, in this interval
-	status   Status
 }
 
 func startSignedRows(env Env) Executor {
-	rows, length := NewRowHashes(env.Seed, env.Rows, env.Counters)
 	rng := env.Rand()
-	e := &signedRows{port: env.Card, rate: float64(env.PP), rows: rows, counts: make([]int32, length), largest: int32(env.LargestCount() / 2)}
-	for range rows {
+	e := &signedRows{rowCounters: newRowCounters(env, int32(env.LargestCount()/2)), port: env.Card, rate: float64(env.PP)}
+	for range e.rows {
 		e.samplers = append(e.samplers, NewSampler(rng, env.PP))
 	}
 	return e
@@ -138,19 +133,6 @@ func (e *signedRows) Size(hash uint64) float64 {
 }
 
 func (e *signedRows) Flush(hwmodel.Time) {
-	occupied, saturated := CountersInUse(e.counts, e.largest)
-	e.status.Peak, e.status.Saturated = max(e.status.Peak, occupied), e.status.Saturated+saturated
-	e.status.Packets, e.updates = e.status.Packets+float64(e.updates)/float64(len(e.rows))/e.rate, 0
-	clear(e.counts)
-}
-
-func (e *signedRows) Status() Status {
-	s := e.status
-	s.Occupied, _ = CountersInUse(e.counts, e.largest)
-	s.Peak = max(s.Peak, s.Occupied)
-	return s
-}
-
-func (e *signedRows) Estimate(int64, int, bool) ([]float64, error) {
-	return nil, errors.New("it answers for one flow at a time")
+	e.flush(float64(e.updates) / float64(len(e.rows)) / e.rate)
+	e.updates = 0
 }

@@ -164,7 +164,7 @@ func (e *dual) weights(s slot, out *Record) {
 func (e *dual) Estimate(flows int64, maxSize int, tail bool) ([]float64, error) {
 	observed := e.sizes.observed(flows, maxSize, tail)
 	if e.Seq == SeqOff && e.PP < 1 {
-		return invert.SynPS(observed, float64(e.PF), float64(e.PP))
+		return invert.SynPS(observed, float64(e.PP))
 	}
 	return invert.DS(observed, float64(e.PP))
 }
@@ -177,9 +177,10 @@ func (e *dual) Likeliest(flows int64, maxSize int, tail bool) ([]float64, error)
 }
 
 func (e *dual) WithTrueSpans() Executor {
-	return e.spans.withTrueSpans(func(sizes histogram) Executor {
-		other := *e
-		other.sizes = sizes
-		return &other
-	})
+	if e.spans.mode != SeqInfer {
+		return nil
+	}
+	other := *e
+	other.sizes = e.spans.exact
+	return &other
 }

@@ -23,9 +23,9 @@ func perCounter(model func(p Params, alpha float64) fisher.Model) boundsFunc {
 
 func bounds(model fisher.Model, theta []float64, k int, samples float64) (scaled []Bound) {
 	if k > 0 {
-		return []Bound{scaleBound(model.Bound(theta, k), samples)}
+		return []Bound{scaleBound(fisher.BoundAt(model, theta, k), samples)}
 	}
-	for _, b := range model.Bounds(theta) {
+	for _, b := range fisher.Bounds(model, theta) {
 		scaled = append(scaled, scaleBound(b, samples))
 	}
 	return scaled

@@ -134,9 +134,10 @@ func (e *packets) Estimate(flows int64, maxSize int, tail bool) ([]float64, erro
 }
 
 func (e *packets) WithTrueSpans() Executor {
-	return e.spans.withTrueSpans(func(sizes histogram) Executor {
-		other := *e
-		other.sizes = sizes
-		return &other
-	})
+	if e.spans.mode != SeqInfer {
+		return nil
+	}
+	other := *e
+	other.sizes = e.spans.exact
+	return &other
 }

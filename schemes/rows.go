@@ -1,6 +1,7 @@
 package schemes
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -85,4 +86,37 @@ func CountersInUse[T int32 | uint32](counters []T, largest T) (occupied int, sat
 		}
 	}
 	return occupied, saturated
+}
+
+// rowCounters is the part that the executors of Count-Min and Count Sketch share.
+type rowCounters[T int32 | uint32] struct {
+	rows    []RowHash
+	counts  []T
+	largest T
+	status  Status
+}
+
+func newRowCounters[T int32 | uint32](env Env, largest T) rowCounters[T] {
+	rows, length := NewRowHashes(env.Seed, env.Rows, env.Counters)
+	return rowCounters[T]{rows: rows, counts: make([]T, length), largest: largest}
+}
+
+// flush clears the counters at the end of an interval that had about so many packets.
+func (c *rowCounters[T]) flush(packets float64) {
+	occupied, saturated := CountersInUse(c.counts, c.largest)
+	c.status.Peak = max(c.status.Peak, occupied)
+	c.status.Saturated += saturated
+	c.status.Packets += packets
+	clear(c.counts)
+}
+
+func (c *rowCounters[T]) Status() Status {
+	s := c.status
+	s.Occupied, _ = CountersInUse(c.counts, c.largest)
+	s.Peak = max(s.Peak, s.Occupied)
+	return s
+}
+
+func (*rowCounters[T]) Estimate(int64, int, bool) ([]float64, error) {
+	return nil, errors.New("it answers for one flow at a time")
 }

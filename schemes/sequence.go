@@ -55,12 +55,3 @@ func (sp *spans) measure(t *table, s slot) (size, exact int64) {
 	t.sizes.add(size, 1)
 	return size, exact
 }
-
-// withTrueSpans is an Inferrer's method. It calls with for a copy of the executor
-// that has another histogram.
-func (sp *spans) withTrueSpans(with func(histogram) Executor) Executor {
-	if sp.mode != SeqInfer {
-		return nil
-	}
-	return with(sp.exact)
-}

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 
@@ -15,26 +16,11 @@ var cardFlags = group(CardGroup,
 		set: parsed(hwmodel.ParseLink, func(b *builder) *hwmodel.Link { return &b.Card.Link })},
 	Flag{Name: "framing", Default: "the link's own", Help: "what the link adds to each packet", Choices: framings, set: setFraming},
 	Flag{Name: "min-packet", Kind: Size, Default: "40; 64 on Ethernet", Help: "bytes of the smallest packet, or Ethernet frame",
-		set: func(b *builder, text string) (err error) {
-			if b.Card.Link.MinPacket, err = hwmodel.ParseBytes(text); err != nil {
-				return err
-			}
-			return b.Card.Link.Validate()
-		}},
+		set: ofLink(hwmodel.ParseBytes, func(l *hwmodel.Link) *hwmodel.Bytes { return &l.MinPacket })},
 	Flag{Name: "load", Kind: Share, Default: "1", Help: "the share of the link in use, with packets evenly spaced unless --burst is given",
-		set: func(b *builder, text string) (err error) {
-			if b.Card.Link.Load, err = hwmodel.ParseProbability(text); err != nil {
-				return err
-			}
-			return b.Card.Link.Validate()
-		}},
+		set: ofLink(hwmodel.ParseProbability, func(l *hwmodel.Link) *hwmodel.Probability { return &l.Load })},
 	Flag{Name: "packet-rate", Kind: Number, Default: "the link's", Help: "the most packets a second that the card takes, such as 2G",
-		set: func(b *builder, text string) (err error) {
-			if b.Card.Link.PacketRate, err = perSecond(text); err != nil {
-				return err
-			}
-			return b.Card.Link.Validate()
-		}},
+		set: ofLink(perSecond, func(l *hwmodel.Link) *hwmodel.Frequency { return &l.PacketRate })},
 	Flag{Name: "dram", Kind: Memory, Default: "100ns", Help: "an access time, a part (ddr4-3200) or a DRAMsim3 .ini file", Choices: partNames(false),
 		set: func(b *builder, text string) (err error) {
 			if b.Card.DRAM, err = b.loader.part(text); err == nil && b.Card.DRAM.Spec().SRAM {
@@ -124,6 +110,14 @@ func group(name string, flags ...Flag) []Flag {
 		flags[i].Group = name
 	}
 	return flags
+}
+
+// ofLink makes a setter of one of the link's fields, after which the link must still be valid.
+func ofLink[T any](parse func(string) (T, error), field func(*hwmodel.Link) *T) setter {
+	return func(b *builder, text string) (err error) {
+		*field(&b.Card.Link), err = parse(text)
+		return cmp.Or(err, b.Card.Link.Validate())
+	}
 }
 
 var framings = []string{string(hwmodel.NoFraming), string(hwmodel.POS), string(hwmodel.Ethernet)}

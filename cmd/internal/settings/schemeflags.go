@@ -135,7 +135,8 @@ func setScheme(b *builder, text string) error {
 	if err != nil {
 		return err
 	}
-	if b.Scheme = s; b.Given["counter-bits"] == "" {
+	b.Scheme = s
+	if b.Given["counter-bits"] == "" {
 		b.Card.CounterBits = cmp.Or(s.CounterBits, b.Card.CounterBits)
 	}
 	return nil

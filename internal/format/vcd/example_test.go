@@ -14,7 +14,7 @@ func Example() {
 	trace.Span(depth, 10, 40)
 	trace.Span(busy, 40, 60)
 	trace.Span(busy, 60, 500)
-	if _, err := trace.WriteTo(os.Stdout); err != nil {
+	if err := trace.Dump(os.Stdout); err != nil {
 		fmt.Println(err)
 	}
 	// Output:

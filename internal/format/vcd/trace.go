@@ -101,9 +101,6 @@ func (t *Trace) Span(s Signal, from, until Picoseconds) {
 // the window is complete.
 func (t *Trace) Truncated() bool { return t.truncated }
 
-// Until returns the end of the window, after any truncation.
-func (t *Trace) Until() Picoseconds { return t.until }
-
 // shrink frees a quarter of the room, so that sorting stays rare.
 func (t *Trace) shrink() {
 	t.merge()

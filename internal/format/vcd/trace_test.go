@@ -14,9 +14,8 @@ import (
 
 func dump(t *testing.T, trace *Trace) string {
 	var b strings.Builder
-	n, err := trace.WriteTo(&b)
+	err := trace.Dump(&b)
 	require.NoError(t, err)
-	require.EqualValues(t, b.Len(), n)
 	return b.String()
 }
 
@@ -77,12 +76,12 @@ func TestDumpMatchesCountingSpans(t *testing.T) {
 		text := dump(t, trace)
 		assert.Equal(t, text, dump(t, trace))
 		assert.Equal(t, cut, trace.Truncated())
-		assert.Equal(t, cut, trace.Until() < until)
+		assert.Equal(t, cut, trace.until < until)
 		assert.Equal(t, cut, strings.Contains(text, "cut short"))
-		assert.Greater(t, trace.Until(), Picoseconds(from+50))
+		assert.Greater(t, trace.until, Picoseconds(from+50))
 		waves := replay(t, text)
 		for i := range want {
-			assert.Equal(t, want[i][from:trace.Until()], waves[fmt.Sprint("s", i)], "signal %d", i)
+			assert.Equal(t, want[i][from:trace.until], waves[fmt.Sprint("s", i)], "signal %d", i)
 		}
 	}
 }
@@ -114,6 +113,6 @@ func TestOddInput(t *testing.T) {
 func TestWriteError(t *testing.T) {
 	r, w := io.Pipe()
 	require.NoError(t, r.Close())
-	_, err := New(0, 1).WriteTo(w)
+	err := New(0, 1).Dump(w)
 	assert.ErrorIs(t, err, io.ErrClosedPipe)
 }

@@ -8,17 +8,15 @@ import (
 	"strings"
 )
 
-// WriteTo writes the waveform with a timescale of 1 ps. The same calls always
+// Dump writes the waveform with a timescale of 1 ps. The same calls always
 // give the same bytes. More spans may be added afterwards.
-func (t *Trace) WriteTo(w io.Writer) (int64, error) {
+func (t *Trace) Dump(w io.Writer) error {
 	t.merge()
-	counted := &countingWriter{w: w}
 	// A bufio.Writer keeps its first error for Flush to return.
-	out := bufio.NewWriter(counted)
+	out := bufio.NewWriter(w)
 	t.writeHeader(out)
 	t.writeChanges(out)
-	err := out.Flush()
-	return counted.n, err
+	return out.Flush()
 }
 
 func (t *Trace) writeHeader(out io.Writer) {
@@ -114,15 +112,4 @@ func (s Signal) code() string {
 		code = append(code, byte('A'+(s-1)%26))
 	}
 	return string(code)
-}
-
-type countingWriter struct {
-	w io.Writer
-	n int64
-}
-
-func (c *countingWriter) Write(p []byte) (int, error) {
-	n, err := c.w.Write(p)
-	c.n += int64(n)
-	return n, err
 }

@@ -42,10 +42,9 @@ type Bound struct {
 
 // Model is a measurement scheme whose constrained bound is known.
 type Model interface {
-	// Bounds returns the bound of every share, indexed like theta.
-	Bounds(theta []float64) []Bound
-	// Bound returns the bound of the share of size k, for 1 ≤ k ≤ len(theta).
-	Bound(theta []float64, k int) Bound
+	// fill calculates out[i], the bound of size first+i, for shares that sum
+	// to 1. It leaves alone the elements that it cannot resolve.
+	fill(theta []float64, first int, out []Bound)
 }
 
 func unresolved() Bound { return Bound{math.Inf(1), Unresolved} }
@@ -62,24 +61,18 @@ func boundOf(variance float64) Bound {
 	}
 }
 
-// A filler calculates out[i], the bound of size first+i, for shares that sum
-// to 1. It leaves alone the elements that it cannot resolve.
-type filler interface {
-	fill(theta []float64, first int, out []Bound)
-}
+// Bounds returns the bound of every share, indexed like theta.
+func Bounds(m Model, theta []float64) []Bound { return boundsFrom(m, theta, 1, len(theta)) }
 
-func allBounds(m filler, theta []float64) []Bound {
-	return boundsFrom(m, theta, 1, len(theta))
-}
-
-func oneBound(m filler, theta []float64, k int) Bound {
+// BoundAt returns the bound of the share of size k, for 1 ≤ k ≤ len(theta).
+func BoundAt(m Model, theta []float64, k int) Bound {
 	if k < 1 || k > len(theta) {
 		return unresolved()
 	}
 	return boundsFrom(m, theta, k, 1)[0]
 }
 
-func boundsFrom(m filler, theta []float64, first, n int) []Bound {
+func boundsFrom(m Model, theta []float64, first, n int) []Bound {
 	out := make([]Bound, n)
 	for i := range out {
 		out[i] = unresolved()

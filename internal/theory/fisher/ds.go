@@ -11,13 +11,9 @@ import "math"
 //
 //	(θ₁(1−θ₁) + T₁/PP) / PF                   for k = 1,
 //	(θₖ(1−θₖ) + (q·θₖ + (1+q)·Tₖ)/PP) / PF    otherwise.
+//
+// All the bounds together take O(W).
 type DS struct{ PF, PP float64 }
-
-// Bounds returns the bound per flow of every share, in O(W).
-func (m DS) Bounds(theta []float64) []Bound { return allBounds(m, theta) }
-
-// Bound returns the bound per flow of θₖ, in O(W).
-func (m DS) Bound(theta []float64, k int) Bound { return oneBound(m, theta, k) }
 
 func (m DS) valid() bool { return isRate(m.PF) && isRate(m.PP) }
 

@@ -15,12 +15,6 @@ import (
 // at W = 10⁴) and those that the flows up to 2048 already make TooLarge.
 type PS struct{ P float64 }
 
-// Bounds returns the bound per flow of every share.
-func (m PS) Bounds(theta []float64) []Bound { return allBounds(m, theta) }
-
-// Bound returns the bound per flow of θₖ.
-func (m PS) Bound(theta []float64, k int) Bound { return oneBound(m, theta, k) }
-
 func (m PS) fill(theta []float64, first int, out []Bound) {
 	switch {
 	case m.P == 1:
@@ -44,12 +38,6 @@ func (m PS) Column(k int) []float64 {
 // at rate PF, and its other packets are sampled at rate PP and counted.
 // PF = PP is PS+SYN. The limits on W are those of [PS].
 type SynPS struct{ PF, PP float64 }
-
-// Bounds returns the bound per flow of every share.
-func (m SynPS) Bounds(theta []float64) []Bound { return allBounds(m, theta) }
-
-// Bound returns the bound per flow of θₖ.
-func (m SynPS) Bound(theta []float64, k int) Bound { return oneBound(m, theta, k) }
 
 func (m SynPS) fill(theta []float64, first int, out []Bound) {
 	switch {

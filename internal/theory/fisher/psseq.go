@@ -6,14 +6,8 @@ package fisher
 //	b₀ₖ = qᵏ,  b₁ₖ = k·P·q^(k−1),  bⱼₖ = (k−j+1)·P²·q^(k−j) for j ≥ 2.
 //
 // Row k of the inverse is (1, −2q, q²)/P² at j = k, k+1, k+2, except that the
-// first row starts with 1/P.
+// first row starts with 1/P. All the bounds together take O(W).
 type PSSeq struct{ P float64 }
-
-// Bounds returns the bound per flow of every share, in O(W).
-func (m PSSeq) Bounds(theta []float64) []Bound { return allBounds(m, theta) }
-
-// Bound returns the bound per flow of θₖ, in O(W).
-func (m PSSeq) Bound(theta []float64, k int) Bound { return oneBound(m, theta, k) }
 
 func (m PSSeq) fill(theta []float64, first int, out []Bound) {
 	if !isRate(m.P) {

@@ -85,8 +85,8 @@ func TestSamplingReference(t *testing.T) {
 			"fs": DS{pf, pp}, "ds": DS{pf, pp}, "ps-syn-seq": DS{pf, pp},
 			"ps": PS{pp}, "ps-seq": PSSeq{pp}, "ps-syn": SynPS{pf, pp}, "sh": SH{pp},
 		}[row[1]]
-		assertExact(t, number(t, row[5]), model.Bound(theta, k), 1e-6, row)
-		assertExact(t, number(t, row[5]), model.Bounds(theta)[k-1], 1e-6, row)
+		assertExact(t, number(t, row[5]), BoundAt(model, theta, k), 1e-6, row)
+		assertExact(t, number(t, row[5]), Bounds(model, theta)[k-1], 1e-6, row)
 	}
 }
 
@@ -94,8 +94,8 @@ func TestSketchReference(t *testing.T) {
 	for _, row := range readRows(t, "crlb-sketch.csv") {
 		theta, k := parseSizes(t, row[0]), int(number(t, row[3]))
 		model := Sketch{number(t, row[1]), int(number(t, row[2]))}
-		assertExact(t, number(t, row[4]), model.Bound(theta, k), 1e-5, row)
-		assertExact(t, number(t, row[4]), model.Bounds(theta)[k-1], 1e-5, row)
+		assertExact(t, number(t, row[4]), BoundAt(model, theta, k), 1e-5, row)
+		assertExact(t, number(t, row[4]), Bounds(model, theta)[k-1], 1e-5, row)
 	}
 }
 

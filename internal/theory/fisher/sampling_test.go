@@ -185,10 +185,10 @@ func TestSamplingMatchesDirectInversion(t *testing.T) {
 						d[j] = add(d[j], mul(share, b[i][j]))
 					}
 				}
-				all := model.Bounds(theta)
+				all := Bounds(model, theta)
 				for i, want := range directBounds(d, func(j, k int) *big.Float { return b[k-1][j] }, len(theta)) {
 					assertLimit(t, want, all[i], model, theta, i+1)
-					assert.Equal(t, all[i], model.Bound(theta, i+1))
+					assert.Equal(t, all[i], BoundAt(model, theta, i+1))
 				}
 			}
 		}
@@ -198,11 +198,11 @@ func TestSamplingMatchesDirectInversion(t *testing.T) {
 func TestPSOverflow(t *testing.T) {
 	// For flows of one size W, the bound of θ_W is p^(−W)·(1 − q^W) − 1, so
 	// float64 ends between these two.
-	assertExact(t, 1e308, PS{0.1}.Bound(sparse(308, map[int]float64{308: 1}), 308), 1e-9)
-	assert.Equal(t, Bound{math.Inf(1), TooLarge}, PS{0.1}.Bound(sparse(309, map[int]float64{309: 1}), 309))
+	assertExact(t, 1e308, BoundAt(PS{0.1}, sparse(308, map[int]float64{308: 1}), 308), 1e-9)
+	assert.Equal(t, Bound{math.Inf(1), TooLarge}, BoundAt(PS{0.1}, sparse(309, map[int]float64{309: 1}), 309))
 	for _, w := range []int{1000, 1e5} {
-		assert.Equal(t, TooLarge, PS{0.01}.Bound(pareto(w), 1).State)
-		assert.Equal(t, TooLarge, SynPS{0.01, 0.01}.Bound(pareto(w), 1).State)
+		assert.Equal(t, TooLarge, BoundAt(PS{0.01}, pareto(w), 1).State)
+		assert.Equal(t, TooLarge, BoundAt(SynPS{0.01, 0.01}, pareto(w), 1).State)
 	}
 }
 
@@ -215,7 +215,7 @@ func TestMomentsMatchRows(t *testing.T) {
 		byMoments := []Bound{unresolved(), unresolved(), unresolved(), unresolved()}
 		model.fillByMoments(theta, 1, byMoments)
 		for i, got := range byMoments {
-			assertExact(t, oneBound(model, theta, i+1).Variance, got, 1e-9, i+1)
+			assertExact(t, BoundAt(model, theta, i+1).Variance, got, 1e-9, i+1)
 		}
 	}
 }
@@ -225,8 +225,8 @@ func TestThinningWithVeryLargeFlows(t *testing.T) {
 	// exact size does not matter.
 	near := sparse(2000, map[int]float64{1: 5, 2: 3, 9: 1, 2000: 1})
 	far := sparse(50000, map[int]float64{1: 5, 2: 3, 9: 1, 50000: 1})
-	assertExact(t, PS{0.7}.Bound(near, 2).Variance, PS{0.7}.Bound(far, 2), 1e-9)
-	assert.Equal(t, Unresolved, PS{0.7}.Bound(far, 40000).State)
+	assertExact(t, BoundAt(PS{0.7}, near, 2).Variance, BoundAt(PS{0.7}, far, 2), 1e-9)
+	assert.Equal(t, Unresolved, BoundAt(PS{0.7}, far, 40000).State)
 }
 
 func TestLongColumns(t *testing.T) {
@@ -244,17 +244,17 @@ func TestBadArgumentsAreUnresolved(t *testing.T) {
 		DS{0, 1}, DS{1, 2}, SH{nan}, PS{-1}, PSSeq{0}, SynPS{0, 1}, SynPS{nan, 0.5},
 		SGS{-1, 1}, SGS{1, 2}, Sketch{0, 1}, Sketch{nan, 1}, Sketch{1, 0},
 	} {
-		assert.Equal(t, unresolved(), model.Bound(uniform(4), 1), "%#v", model)
+		assert.Equal(t, unresolved(), BoundAt(model, uniform(4), 1), "%#v", model)
 		if m, ok := model.(samplingModel); ok {
 			assert.Nil(t, m.Column(3))
 		}
 	}
 	for _, model := range []Model{DS{1, 1}, PS{0.5}, PSSeq{0.5}, Sketch{1, 1}} {
 		for _, theta := range [][]float64{nil, {0, 0}, {1, nan}, {2, -1}, {1, math.Inf(1)}} {
-			assert.Equal(t, unresolved(), model.Bound(theta, 1))
-			assert.Len(t, model.Bounds(theta), len(theta))
+			assert.Equal(t, unresolved(), BoundAt(model, theta, 1))
+			assert.Len(t, Bounds(model, theta), len(theta))
 		}
-		assert.Equal(t, unresolved(), model.Bound(uniform(4), 0))
-		assert.Equal(t, unresolved(), model.Bound(uniform(4), 5))
+		assert.Equal(t, unresolved(), BoundAt(model, uniform(4), 0))
+		assert.Equal(t, unresolved(), BoundAt(model, uniform(4), 5))
 	}
 }

@@ -14,12 +14,6 @@ import (
 // The limits on W are those of [PS].
 type SGS struct{ Epsilon, Beta float64 }
 
-// Bounds returns the bound per flow of every share.
-func (m SGS) Bounds(theta []float64) []Bound { return allBounds(m, theta) }
-
-// Bound returns the bound per flow of θₖ.
-func (m SGS) Bound(theta []float64, k int) Bound { return oneBound(m, theta, k) }
-
 func (m SGS) valid() bool {
 	return (m.Epsilon == 0 || positive(m.Epsilon)) && m.Beta >= 0.5 && m.Beta <= 1
 }

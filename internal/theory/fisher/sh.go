@@ -8,11 +8,7 @@ package fisher
 // does not depend on θ, so that adds no information.
 type SH struct{ P float64 }
 
-// Bounds returns the bound per flow of every share, in O(W).
-func (m SH) Bounds(theta []float64) []Bound { return DS{1, m.P}.Bounds(theta) }
-
-// Bound returns the bound per flow of θₖ, in O(W).
-func (m SH) Bound(theta []float64, k int) Bound { return DS{1, m.P}.Bound(theta, k) }
+func (m SH) fill(theta []float64, first int, out []Bound) { DS{1, m.P}.fill(theta, first, out) }
 
 // Column returns the probabilities that a flow of k packets is observed with
 // j = 0..k, or nil if k < 1 or the rate is out of range.

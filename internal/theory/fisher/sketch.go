@@ -31,18 +31,13 @@ const (
 // upwards. It is reported where k ≤ W/8, k ≤ 8192 and the error is estimated to
 // be under 0.1%, which needs counter values near or above W to be rare, or θ to
 // be very flat.
+//
+// [Bounds] takes a few seconds at W = 1000. From about W = 1500 it resolves only the
+// sizes that lumping allows and a few of the smallest; [BoundAt] may still resolve the others.
 type Sketch struct {
 	Load    float64
 	Classes int
 }
-
-// Bounds returns the bound per counter of every share. It takes a few seconds
-// at W = 1000. From about W = 1500 it resolves only the sizes that lumping
-// allows and a few of the smallest; Bound may still resolve the others.
-func (m Sketch) Bounds(theta []float64) []Bound { return allBounds(m, theta) }
-
-// Bound returns the bound per counter of θₖ.
-func (m Sketch) Bound(theta []float64, k int) Bound { return oneBound(m, theta, k) }
 
 // plain returns the load of the equivalent plain counter, and F.
 func (m Sketch) plain() (load, gain float64) {

@@ -42,10 +42,10 @@ func TestSketchMatchesDirectInversion(t *testing.T) {
 		}
 		for _, theta := range cases {
 			model := Sketch{load, 1}
-			all := model.Bounds(theta)
+			all := Bounds(model, theta)
 			for i, want := range directSketch(theta, load, len(theta)*int(12+load+12*math.Sqrt(load))) {
 				assertLimit(t, want, all[i], load, theta, i+1)
-				assertLimit(t, want, model.Bound(theta, i+1), load, theta, i+1)
+				assertLimit(t, want, BoundAt(model, theta, i+1), load, theta, i+1)
 			}
 		}
 	}
@@ -108,9 +108,9 @@ func TestFloatMethodsAreRightOrRefuse(t *testing.T) {
 func TestDenseMatchesIterative(t *testing.T) {
 	for name, theta := range families(200) {
 		model := Sketch{3, 2}
-		all := model.Bounds(theta)
+		all := Bounds(model, theta)
 		for _, k := range []int{2, 14, 100, 200} {
-			assertExact(t, all[k-1].Variance, model.Bound(theta, k), 1e-6, name, k)
+			assertExact(t, all[k-1].Variance, BoundAt(model, theta, k), 1e-6, name, k)
 		}
 	}
 }
@@ -140,9 +140,9 @@ func TestSketchWithVeryLargeFlows(t *testing.T) {
 	theta := pareto(1e6)
 	// Counters that hold 1 are nearly all that tells of θ₁.
 	one := theta[0] / (math.E - 1)
-	assertExact(t, math.E*theta[0]*(1-one), Sketch{1, 1}.Bound(theta, 1), 1e-6)
-	assert.Equal(t, Unresolved, Sketch{1, 1}.Bound(theta, 1e6).State)
-	assert.Equal(t, Unresolved, Sketch{1, 1}.Bound(families(10000)["atoms"], 1).State)
+	assertExact(t, math.E*theta[0]*(1-one), BoundAt(Sketch{1, 1}, theta, 1), 1e-6)
+	assert.Equal(t, Unresolved, BoundAt(Sketch{1, 1}, theta, 1e6).State)
+	assert.Equal(t, Unresolved, BoundAt(Sketch{1, 1}, families(10000)["atoms"], 1).State)
 
 	large, err := AlphaStar(theta, 1)
 	require.NoError(t, err)
@@ -153,7 +153,7 @@ func TestSketchWithVeryLargeFlows(t *testing.T) {
 
 func TestOverloadedSketchIsUnresolved(t *testing.T) {
 	for _, load := range []float64{100, 1e4, 1e300} {
-		assert.Equal(t, unresolved(), Sketch{load, 1}.Bound(pareto(200), 1))
+		assert.Equal(t, unresolved(), BoundAt(Sketch{load, 1}, pareto(200), 1))
 	}
 }
 
@@ -161,10 +161,10 @@ func TestESkBracketsOFSS(t *testing.T) {
 	theta := uniform(50)
 	best, err := AlphaStar(theta, 1)
 	require.NoError(t, err)
-	ofss := Sketch{best, 1}.Bound(theta, 1).Variance
-	assert.Greater(t, Sketch{100, 32}.Bound(theta, 1).Variance, 2*ofss)
-	assert.Less(t, Sketch{100, 64}.Bound(theta, 1).Variance, ofss)
-	assert.Greater(t, Sketch{100, 64}.Bound(theta, 1).Variance, 0.8*ofss)
+	ofss := BoundAt(Sketch{best, 1}, theta, 1).Variance
+	assert.Greater(t, BoundAt(Sketch{100, 32}, theta, 1).Variance, 2*ofss)
+	assert.Less(t, BoundAt(Sketch{100, 64}, theta, 1).Variance, ofss)
+	assert.Greater(t, BoundAt(Sketch{100, 64}, theta, 1).Variance, 0.8*ofss)
 	assert.Equal(t, 64, BestClasses(theta, 100, 1))
 }
 
@@ -173,11 +173,11 @@ func TestBestClassesIsTheLeastThatMatches(t *testing.T) {
 		best, err := AlphaStar(theta, 2)
 		require.NoError(t, err)
 		for _, load := range []float64{1e-6, 1.1, 10, 1e4} {
-			ofss := Sketch{min(load, best), 1}.Bound(theta, 2).Variance
+			ofss := BoundAt(Sketch{min(load, best), 1}, theta, 2).Variance
 			classes := BestClasses(theta, load, 2)
-			assert.LessOrEqual(t, Sketch{load, classes}.Bound(theta, 2).Variance, ofss, "%s at %g", name, load)
+			assert.LessOrEqual(t, BoundAt(Sketch{load, classes}, theta, 2).Variance, ofss, "%s at %g", name, load)
 			if classes != 2 {
-				assert.Greater(t, Sketch{load, classes / 2}.Bound(theta, 2).Variance, ofss, "%s at %g", name, load)
+				assert.Greater(t, BoundAt(Sketch{load, classes / 2}, theta, 2).Variance, ofss, "%s at %g", name, load)
 			}
 		}
 	}
@@ -192,7 +192,7 @@ func TestAlphaStarIsTheFirstMinimum(t *testing.T) {
 			for _, k := range []int{2, largestSize(theta)} {
 				best, err := AlphaStar(theta, k)
 				require.NoError(t, err, "%s, size %d of %d", name, k, w)
-				at := func(load float64) float64 { return Sketch{load, 1}.Bound(theta, k).Variance }
+				at := func(load float64) float64 { return BoundAt(Sketch{load, 1}, theta, k).Variance }
 				assert.Less(t, at(best), at(best*1.001), "%s, size %d of %d", name, k, w)
 				for load, previous := best/1.001, at(best); load > best/100; load /= 1.5 {
 					assert.Greater(t, at(load), previous, "%s, size %d of %d", name, k, w)
@@ -249,7 +249,7 @@ func BenchmarkBound(b *testing.B) {
 	for _, model := range []Model{DS{0.1, 0.1}, PSSeq{0.1}, PS{0.1}, SGS{0.1, 1}, Sketch{1, 1}, Sketch{100, 1}} {
 		b.Run(fmt.Sprintf("%T%v", model, model), func(b *testing.B) {
 			for b.Loop() {
-				model.Bound(theta, 1)
+				BoundAt(model, theta, 1)
 			}
 		})
 	}

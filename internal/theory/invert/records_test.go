@@ -156,7 +156,7 @@ func TestErrors(t *testing.T) {
 	assert.ErrorContains(t, failure(DS(good, 0)), "packet sampling rate 0")
 	assert.ErrorContains(t, failure(PS(good, 2)), "packet sampling rate 2")
 	assert.ErrorContains(t, failure(PSSeq(good, math.NaN())), "packet sampling rate NaN")
-	assert.ErrorContains(t, failure(SynPS(good, 0, 1)), "flow sampling rate 0")
+	assert.ErrorContains(t, failure(SynPS(good, 0)), "packet sampling rate 0")
 	assert.ErrorContains(t, failure(SGS(good, -1, 1)), "epsilon -1")
 	assert.ErrorContains(t, failure(SGS(good, 1, 0)), "beta 0")
 	assert.ErrorContains(t, failure(Sketch(good, 0, 1)), "load 0")

@@ -54,14 +54,11 @@ func PSSeq(o Observed, p float64) ([]float64, error) {
 	return fitRecords(o, span(p), true)
 }
 
-// SynPS estimates θ from flows whose SYN was sampled at rate pf and whose other
-// packets were sampled at rate pp. Every flow has the same chance of being
-// missed, so neither pf nor o.Flows moves the maximum. The method and its limits
+// SynPS estimates θ from flows whose SYN was sampled and whose other packets
+// were sampled at rate pp. Every flow has the same chance of being missed, so
+// neither the SYNs' rate nor o.Flows moves the maximum. The method and its limits
 // are those of [PS].
-func SynPS(o Observed, pf, pp float64) ([]float64, error) {
-	if err := checkRate("flow sampling rate", pf); err != nil {
-		return nil, err
-	}
+func SynPS(o Observed, pp float64) ([]float64, error) {
 	if err := checkRate("packet sampling rate", pp); err != nil {
 		return nil, err
 	}

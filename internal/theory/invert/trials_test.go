@@ -31,7 +31,7 @@ func recordSchemes(p float64) map[string]recordScheme {
 		"SH":    {fisher.SH{P: p}, func(o Observed) ([]float64, error) { return SH(o, p) }},
 		"PS":    {fisher.PS{P: p}, func(o Observed) ([]float64, error) { return PS(o, p) }},
 		"PSSeq": {fisher.PSSeq{P: p}, func(o Observed) ([]float64, error) { return PSSeq(o, p) }},
-		"SynPS": {fisher.SynPS{PF: 0.5, PP: p}, func(o Observed) ([]float64, error) { return SynPS(o, 0.5, p) }},
+		"SynPS": {fisher.SynPS{PF: 0.5, PP: p}, func(o Observed) ([]float64, error) { return SynPS(o, p) }},
 		"SGS":   {fisher.SGS{Epsilon: epsilon, Beta: 0.75}, func(o Observed) ([]float64, error) { return SGS(o, epsilon, 0.75) }},
 	}
 }
@@ -64,7 +64,7 @@ func TestRecordEstimatorsAttainTheirBounds(t *testing.T) {
 	for name, scheme := range recordSchemes(0.6) {
 		t.Run(name, func(t *testing.T) {
 			d := density(scheme.model, theta)
-			assertEfficient(t, theta, scheme.model.Bounds(theta), flows, func(random *rand.Rand) ([]float64, error) {
+			assertEfficient(t, theta, fisher.Bounds(scheme.model, theta), flows, func(random *rand.Rand) ([]float64, error) {
 				return scheme.estimate(drawRecords(random, d, flows))
 			})
 		})
@@ -82,7 +82,7 @@ func TestSketchAttainsItsBound(t *testing.T) {
 		"ESk":     {uniform(8), fisher.Sketch{Load: 4, Classes: 4}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			assertEfficient(t, c.theta, c.model.Bounds(c.theta), counters, func(random *rand.Rand) ([]float64, error) {
+			assertEfficient(t, c.theta, fisher.Bounds(c.model, c.theta), counters, func(random *rand.Rand) ([]float64, error) {
 				o := fillCounters(random, c.theta, counters, c.model.Load, c.model.Classes)
 				return Sketch(o, c.model.Load, c.model.Classes)
 			})

@@ -46,5 +46,4 @@ func TestOfferAllMixesWithOffer(t *testing.T) {
 	}, r.Windows)
 	assert.Equal(t, 13.5, r.Estimate)
 	assert.Equal(t, 8.0, r.Variance)
-	assert.EqualValues(t, 3, r.WindowCount)
 }

@@ -23,9 +23,8 @@ type Report struct {
 	Variance float64
 	// PeakLoad is the largest Exported/Target of any window, listed or not.
 	PeakLoad float64
-	// WindowCount includes empty windows, the open one and flushed tables.
-	WindowCount int64
-	// Windows holds the first MaxWindows of them, in the order they opened.
+	// Windows holds the first MaxWindows, in the order they opened. They include
+	// empty windows, the open one and flushed tables.
 	Windows []Window
 }
 
@@ -53,9 +52,8 @@ func (s *Stage) Report() Report {
 // Threshold returns the last threshold that was applied.
 func (s *Stage) Threshold() float64 { return s.report.Threshold }
 
-// open counts a new window and returns its slot in the list, or -1.
+// open lists a new window and returns its slot in the list, or -1.
 func (r *Report) open(w Window) int {
-	r.WindowCount++
 	if len(r.Windows) == MaxWindows {
 		return -1
 	}

@@ -94,7 +94,6 @@ func (s *Stage) advance(at hwmodel.Time) {
 	for ; next < start && len(s.report.Windows) < MaxWindows; next += s.cfg.Window {
 		s.openWindow(next)
 	}
-	s.report.WindowCount += int64((start - next) / s.cfg.Window)
 	s.openWindow(start)
 }
 

@@ -254,7 +254,6 @@ func TestGapsAndOddInput(t *testing.T) {
 	s.Offer(5, 2) // late
 	r := s.Report()
 	assert.Equal(t, r, s.Report())
-	assert.EqualValues(t, hwmodel.MaxTime+1, r.WindowCount)
 	require.Len(t, r.Windows, MaxWindows)
 	assert.Equal(t, Window{Start: 7, End: 8, Target: 10}, r.Windows[7])
 	assert.EqualValues(t, 35, r.Offered)
