@@ -99,6 +99,7 @@ func (l *ledger) endCensus() (answers []Answer) {
 	for i, q := range l.Queries {
 		a, members := Answer{Query: q, HasTight: hasTight}, make([]float64, len(all))
 		if q.matches != nil {
+			//lint:ignore SA1019 it is deprecated for users, and kept for this.
 			floats.ScaleTo(members, c.UnmadeShare(q.matches), c.Unmade)
 			for size, flows := range l.census.matched[i].made {
 				members[size-1] += flows

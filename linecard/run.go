@@ -117,19 +117,6 @@ func newEngine(p Pipeline, options func(task int) Options) (*engine, error) {
 	return e, nil
 }
 
-// reading says what the executors and the ledger will ask of the traffic.
-func (e *engine) reading() workloads.Reading {
-	reading := workloads.Reading{Unhashed: true}
-	for _, r := range e.runners {
-		executor, says := r.executor.(interface{ IgnoresHashes() bool })
-		reading.Unhashed = reading.Unhashed && says && executor.IgnoresHashes()
-	}
-	if l := e.runners[0].ledger; l != nil && l.keyed() {
-		reading.Counted = l.made
-	}
-	return reading
-}
-
 // closest is the least time between two packets.
 func (p Pipeline) closest() hwmodel.Time {
 	if p.Traffic.Shape.Burst > 0 {

@@ -3,6 +3,8 @@ package workloads
 import "github.com/lcsim/lcsim/hwmodel"
 
 // A Reading says how a traffic will be read, so that no more of it is made than need be.
+//
+// Deprecated: It is for package linecard's own use. Use Traffic.Open.
 type Reading struct {
 	// Records is the card's table. Worst spreads its packets over as many flows,
 	// up to about a million.
@@ -46,6 +48,8 @@ type Census struct {
 }
 
 // UnmadeShare estimates the share of the unmade flows whose keys would match.
+//
+// Deprecated: It is for package linecard's own use. A run's Answers have the truth of each query.
 func (c *Census) UnmadeShare(matches func(Key) bool) float64 {
 	const sample = 1 << 16
 	var found float64

@@ -47,6 +47,8 @@ const thinnedPackets, thinnedShare = 8e6, 0.2
 
 // OpenFor starts the traffic on a link, with as much of it as a reading needs. A long
 // pass is made ahead on another goroutine, so the stream must be closed.
+//
+// Deprecated: It is for package linecard's own use. Use Open.
 func (t Traffic) OpenFor(link hwmodel.Link, r Reading, seed uint64) (*Stream, error) {
 	if err := errors.Join(link.Validate(), t.Validate(link)); err != nil {
 		return nil, err
@@ -98,6 +100,8 @@ func (t Traffic) thins(kept hwmodel.Probability) bool {
 
 // Measured is the span of Churn that a run measures: Duration, or else the time
 // that Packets take, or else the given one.
+//
+// Deprecated: Use linecard.Pipeline.Span.
 func (t Traffic) Measured(link hwmodel.Link, usual hwmodel.Time) hwmodel.Time {
 	packets := min(float64(t.Packets)/float64(t.PacketRate(link))*float64(hwmodel.Second), float64(hwmodel.MaxTime))
 	return cmp.Or(t.Duration, hwmodel.Time(math.Ceil(packets)), usual)
@@ -105,6 +109,8 @@ func (t Traffic) Measured(link hwmodel.Link, usual hwmodel.Time) hwmodel.Time {
 
 // Unordered tells the stream, before the first batch, that its reader will not
 // look at Index, SYN, FIN or Closes. Synthetic traffic is then made faster.
+//
+// Deprecated: Leave it out. A run works this out from its schemes.
 func (s *Stream) Unordered() { s.unordered = true }
 
 // Flows returns the facts of the stream's flows, as each batch does.
