@@ -21,7 +21,7 @@ import (
 	"github.com/lcsim/lcsim/schemes"
 )
 
-const version = "1.1.0"
+const version = "1.2.0"
 
 // An exit is an exit status. As an error, it has already been explained.
 type exit int

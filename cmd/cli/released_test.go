@@ -23,9 +23,14 @@ func TestEveryReleasedFlagAndColumnIsStillThere(t *testing.T) {
 	for _, release := range testkit.Must(filepath.Glob("testdata/release-*.txt")) {
 		listed = append(listed, regexp.MustCompile(`(?m)^([^#].*?): (.*?)\r?$`).FindAllStringSubmatch(string(testkit.Must(os.ReadFile(release))), -1)...)
 	}
-	require.Len(t, listed, 30)
+	require.Len(t, listed, 45)
+	outputs := map[string]string{}
 	for _, line := range listed {
-		command, out := line[1], lcsim(t, line[1])
+		command := line[1]
+		if outputs[command] == "" {
+			outputs[command] = lcsim(t, command)
+		}
+		out := outputs[command]
 		if strings.HasSuffix(command, "--help") {
 			for flag := range strings.FieldsSeq(line[2]) {
 				assert.Regexp(t, `(?m)^ +(-\w, )?`+flag+`\s`, out, command)
@@ -61,12 +66,28 @@ func TestAStoredCardStillOpens(t *testing.T) {
 	expect(t, tasks[2], "state=hybrid; hybrid_bits=12; key=ipv6; fifo=8; coalesce=2; overhead_ns=0.1")
 }
 
-// The sheet has every kind of input that release 1.1 added.
+// The card has every key that release 1.2 added.
+func TestAStoredCardWithCostsStillOpens(t *testing.T) {
+	t.Parallel()
+	tasks := rows(t, lcsim(t, "optimize --format csv --card testdata/card-1.2.0.yaml"))
+	require.Len(t, tasks, 3)
+	expect(t, tasks[0], "task=fib; link=4x10ge; ports=4; sizes=campus; memory_bytes=1000000; node=5nm; max_area_mm2=20; max_power_w=5; card_verdict=feasible")
+	expect(t, tasks[1], "idle_timeout_s=0.004; ageing_s=0.002; end_on_fin=off; export_control=hold")
+	// The file gives both memories' areas, 1.5 and 2 mm², and their idle powers, 0.25 W together.
+	assert.Equal(t, 3.5, tasks[2].Number(t, "area_mm2"))
+	assert.Greater(t, tasks[2].Number(t, "power_w"), 0.25)
+}
+
+// Each sheet has every kind of input that its release added.
 func TestAStoredSweepOpensWithAllOfItsInputs(t *testing.T) {
 	t.Parallel()
-	const path = "testdata/sweep-1.1.0.csv"
+	reopenSweep(t, "testdata/sweep-1.1.0.csv", 5)
+	reopenSweep(t, "testdata/sweep-1.2.0.csv", 4)
+}
+
+func reopenSweep(t *testing.T, path string, length int) {
 	stored, again := testkit.ReadRows(t, path), rows(t, lcsim(t, "sweep --scenarios "+path))
-	require.Len(t, again, 5)
+	require.Len(t, again, length)
 	inputs := []string{"site"}
 	for _, field := range rows(t, lcsim(t, "list fields --format csv")) {
 		if field["flag"] != "" {
@@ -78,7 +99,7 @@ func TestAStoredSweepOpensWithAllOfItsInputs(t *testing.T) {
 		chosen := record.ParseDerived(row[record.Derived]) // those are results, and are worked out afresh
 		for name, cell := range row {
 			if assert.Contains(t, again[i], name); slices.Contains(inputs, name) && chosen[name] == "" {
-				assert.Equal(t, cell, again[i][name], "%s of row %d", name, i+1)
+				assert.Equal(t, cell, again[i][name], "%s of row %d of %s", name, i+1, path)
 			}
 		}
 	}
