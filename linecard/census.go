@@ -51,7 +51,7 @@ func (l *ledger) beginCensus() {
 // observeLengths counts the packets of measured flows at their own lengths. Only those
 // that are never made have to be taken at the mean.
 func (l *ledger) observeLengths(b *workloads.Batch) {
-	if b.Headers == nil { // all are alike
+	if !l.lengthsDiffer {
 		return
 	}
 	mean := l.flows.Census().PacketBytes

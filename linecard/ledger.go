@@ -69,9 +69,10 @@ type ledger struct {
 	intervals  int   // in the first pass
 	hidden     int64 // the invisible flows among the true ones
 
-	repeatedSYNs int64        // after the first of their flow and interval
-	flowDuration hwmodel.Time // under churn; else 0
-	cutShort     bool         // the run may end in the middle of a pass
+	repeatedSYNs  int64        // after the first of their flow and interval
+	flowDuration  hwmodel.Time // under churn; else 0
+	lengthsDiffer bool         // among the synthetic packets
+	cutShort      bool         // the run may end in the middle of a pass
 }
 
 type flowTally struct {
@@ -102,6 +103,7 @@ func newLedger(t Task, traffic workloads.Traffic, seed uint64) *ledger {
 	l := &ledger{Task: t, seed: seed, first: true, heavyShare: t.threshold(1), tallied: traffic.Trace != nil || t.Interval > 0 || len(traffic.PacketSizes) > 0}
 	l.bySize = make([]float64, len(traffic.Sizes.Shares)+1)
 	l.params, l.flowDuration = t.Scheme.WithDefaults(t.Params), traffic.FlowDuration
+	l.lengthsDiffer = len(traffic.PacketSizes) > 1
 	l.cutShort = traffic.Packets > 0 && !traffic.Churns()
 	l.accuracy.Gaps = t.Scheme.Gaps(t.Params)
 	if len(t.Queries) > 0 {
