@@ -1,6 +1,8 @@
 package datapath
 
 import (
+	"slices"
+
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/memory"
 )
@@ -162,6 +164,12 @@ func (s *Station) waiting(t hwmodel.Time) (n int) {
 		n++
 	}
 	return n
+}
+
+// Held is how many jobs, and visits of background work, are waiting or in flight at t.
+func (s *Station) Held(t hwmodel.Time) int {
+	over, _ := slices.BinarySearch(s.finishes, t+1)
+	return s.waiting(t) + len(s.finishes) - over
 }
 
 // Done is when the last job finishes.

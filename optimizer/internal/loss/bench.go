@@ -35,6 +35,8 @@ type bench struct {
 	// weight says how much slots that are lost now count, and lost sums them by stream.
 	weight func(slot int64, stream int) float64
 	lost   []float64
+	// held, unless it is nil, counts the jobs by how many the memory holds as they come.
+	held []float64
 
 	accesses  []memory.Access // scratch
 	addresses []uint64        // scratch
@@ -167,7 +169,11 @@ func (b *bench) arrive(slot int64, stream int, j *job, l *law) {
 	} else {
 		b.waitUntil(b.timeOf(slot))
 	}
-	if !b.station.Room(b.now) {
+	hasRoom := b.station.Room(b.now)
+	if b.held != nil {
+		b.held[b.station.Held(b.now)]++
+	}
+	if !hasRoom {
 		if s.WholeTrains && b.weight != nil { // whose jobs are not independent of a full FIFO
 			b.lost[stream] += b.weight(slot, stream) / b.meanChances[stream]
 		}

@@ -37,7 +37,8 @@ func newSampling(m *model, surges []surge, shares []float64) *sampling {
 		slowest, usual = min(slowest, each.drift), usual+shares[k]*math.Log(each.drift)
 	}
 	s := &sampling{model: m, surges: surges, shares: shares, block: m.inSteps(blockDrift / math.Exp(usual)), enough: reach / min(m.Limit(), 1) / min(slowest, 1)}
-	s.lead = s.block * int64(math.Ceil(forgetting/slowest/float64(s.block)))
+	s.lead = s.block * int64(math.Ceil(forgetting/math.Exp(usual)/float64(s.block)))
+	s.lead = max(s.lead, s.block*int64(min(forgetting/slowest, m.warming())/float64(s.block)))
 	s.warmUp = max(m.inSteps(m.warming()), s.lead)
 	return s
 }

@@ -110,8 +110,11 @@ func (l *law) group(random *rand.Rand, groups int) int {
 	return random.IntN(groups)
 }
 
-// largestExponent is far past any R that matters, and far from overflow.
-const largestExponent = 200
+const (
+	largestExponent = 200  // far past any R that matters, and far from overflow
+	tinyTheta       = 1e-6 // at which growth goes as θ
+	nudge           = 1e-4 // a step from which to take a slope
+)
 
 // A surge is a law that soon fills the FIFO.
 type surge struct {
@@ -121,7 +124,6 @@ type surge struct {
 }
 
 func (m *model) newSurge(at bottleneck, theta float64) surge {
-	const nudge = 1e-4
 	l, below, above := m.newLaw(at, theta), m.newLaw(at, theta*(1-nudge)), m.newLaw(at, theta*(1+nudge))
 	return surge{l, m.overBothSides(func(side int) float64 {
 		return (above.growth[side]-below.growth[side])/(2*nudge) - l.growth[side]
@@ -133,21 +135,17 @@ func (m *model) newSurge(at bottleneck, theta float64) surge {
 // it returns false, and the θ at which nearly every slot brings it all that it can.
 func (m *model) likeliest(at bottleneck) (theta, slowestPace float64, overloads bool) {
 	const nearlyEvery = 30 // to one
-	const tiny = 1e-6
 	const negligible = 0.01 // a stream with such a share of the commonest's score needs no stronger surge
-	rarest, commonest, highestScore, slight := 1.0, 0.0, 0.0, m.newLaw(at, tiny)
+	rarest, commonest, slight := 1.0, 0.0, m.newLaw(at, tinyTheta)
 	for side := range m.sides {
 		for _, o := range slight.odds[side] {
 			if o.growth > 0 {
-				score := o.growth / tiny / float64(o.step)
+				score := o.growth / tinyTheta / float64(o.step)
 				rarest, commonest = min(rarest, score), max(commonest, score)
 			}
 		}
-		for _, j := range slices.Concat(m.jobs[side]...) {
-			highestScore = max(highestScore, j.scores[at]*float64(m.step))
-		}
 	}
-	theta = min(math.Log(nearlyEvery/max(rarest, negligible*commonest)), largestExponent/highestScore)
+	theta = min(math.Log(nearlyEvery/max(rarest, negligible*commonest)), largestExponent/m.highestScore(at))
 	busy := m.plain
 	if at != wholeMemory {
 		busy = m.newLaw(at, theta)
@@ -157,10 +155,20 @@ func (m *model) likeliest(at bottleneck) (theta, slowestPace float64, overloads 
 		slowestPace = max(slowestPace, pace)
 		keepsUp := func(theta float64) bool { return pace*m.newLaw(at, theta).growth[side] <= theta }
 		if !keepsUp(theta) {
-			theta, overloads = search.Last(tiny, theta, 1e-3, keepsUp), true
+			theta, overloads = search.Last(tinyTheta, theta, 1e-3, keepsUp), true
 		}
 	}
 	return theta, slowestPace, overloads
+}
+
+// highestScore is the most that one draw can bring a bottleneck.
+func (m *model) highestScore(at bottleneck) (most float64) {
+	for side := range m.sides {
+		for _, j := range slices.Concat(m.jobs[side]...) {
+			most = max(most, j.scores[at]*float64(m.step))
+		}
+	}
+	return most
 }
 
 // surges returns those that are worth running, of which none drifts slower than a given rate. It
@@ -196,7 +204,6 @@ func (m *model) surges(slowest float64) (surges []surge, saturated bool) {
 // tooLight reports whether a surge leaves its bottleneck idle half the time, and would not fill the
 // memory during a refresh either. It could lose nothing that a stronger one does not lose sooner.
 func (m *model) tooLight(at bottleneck, theta, pace float64) bool {
-	const nudge = 1e-4
 	needed := 0.5 * min(1, m.drain*m.slotTime/float64(m.refreshLasts+1))
 	below, above := m.newLaw(at, theta), m.newLaw(at, theta+nudge)
 	return pace*max(above.growth[0]-below.growth[0], above.growth[1]-below.growth[1])/nudge < needed

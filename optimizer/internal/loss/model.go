@@ -21,7 +21,8 @@ type model struct {
 	slotTime float64      // picoseconds
 	step     int64        // slots: a train where whole ones are selected, and else 1
 	runs     [2]int64     // slots
-	load     float64      // on the busier side
+	busier   int          // of the sides
+	load     float64      // on that side
 	drain    float64      // the slots in which a full memory empties
 	settling hwmodel.Time // after which background work has forgotten how it began
 
@@ -62,7 +63,9 @@ func (f *Finder) newModel(o offer.Offer) *model {
 func (m *model) measure() {
 	for side := range m.sides {
 		slotsForEach := m.pace(m.plain, side)
-		m.load = max(m.load, slotsForEach*m.plain.chance(side))
+		if load := slotsForEach * m.plain.chance(side); load > m.load || m.plain.chance(m.busier) == 0 {
+			m.busier, m.load = side, load
+		}
 		m.drain = max(m.drain, slotsForEach*float64(m.Places()), 1)
 	}
 	m.runs = [2]int64{m.inSteps(m.Runs[0] * m.drain), m.inSteps(m.Runs[1] * m.drain)}
@@ -95,13 +98,20 @@ func (m *model) pace(l *law, side int) float64 {
 	return slots / max(b.scores[l.bottleneck][0], 1)
 }
 
+// idleShare is that of the busier side. A queue takes about one over it times as many jobs to gain or
+// lose some as there are of those.
+func (m *model) idleShare() float64 {
+	const least = 0.05 // nearer saturation, the loss is counted
+	return max(1-m.load, least)
+}
+
 // warming is the slots after which a memory has forgotten that it began idle.
 func (m *model) warming() float64 {
 	const (
-		fills  = 4 // times as many jobs as it has places; fewer understate the loss
-		drains = 8 // which are enough under light load
+		usedShare = 0.75 // of its places, which it must have had time to fill and empty; less understates the loss
+		drains    = 4    // which are enough under light load
 	)
-	return m.drain*min(fills/m.load, drains) + float64(m.settling)/m.slotTime
+	return m.drain*min(usedShare/m.idleShare()/m.load, max(drains, 1/m.idleShare())) + float64(m.settling)/m.slotTime
 }
 
 // overBothSides is the mean of a figure over the cycle of turns.

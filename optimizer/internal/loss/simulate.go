@@ -19,7 +19,7 @@ import (
 
 const (
 	pieceWork   = 1 << 15 // bursts: a few milliseconds, beside which a new memory costs little
-	usualPieces = 96      // a million jobs or two, which tell a rare loss to a fifth
+	usualPieces = 72      // about a million jobs, which tell a rare loss to a fifth
 )
 
 // RuleOfThree is the mean number of independent events of which none comes 1 time in 20.
@@ -38,6 +38,7 @@ type method struct {
 type observation struct {
 	lost  []float64
 	surge int
+	held  []float64 // in a count; see the bench
 }
 
 // simulate estimates the losses of any offer: by sampling where they are rare, and else by a count.
@@ -73,7 +74,8 @@ func (m *model) slowestDrift() float64 {
 func (f *Finder) sample(m *model, surges []surge) []Estimate {
 	const pilotShare, evenly = 8, 0.2 // an eighth of the pieces; and the share that is still dealt evenly
 	shares := slices.Repeat([]float64{1 / float64(len(surges))}, len(surges))
-	pilot := newSampling(m, surges, shares).method()
+	spell := m.slowSpell()
+	pilot := newSampling(m, surges, shares).method(spell)
 	pilot.most = max(pilot.fewest, pilot.most/pilotShare)
 	losses, seen, known := f.estimate(m, pilot, 0)
 	if known || !slices.ContainsFunc(losses, func(e Estimate) bool { return e.Value > 0 }) || f.ctx.Err() != nil {
@@ -86,7 +88,7 @@ func (f *Finder) sample(m *model, surges []surge) []Estimate {
 	for k := range shares {
 		shares[k] = evenly*shares[k] + (1-evenly)*shown[k]/floats.Sum(shown)
 	}
-	losses, _, _ = f.estimate(m, newSampling(m, surges, shares).method(), pilot.most)
+	losses, _, _ = f.estimate(m, newSampling(m, surges, shares).method(spell), pilot.most)
 	return losses
 }
 
@@ -118,7 +120,7 @@ func (f *Finder) estimate(m *model, how method, first int) (losses []Estimate, s
 			}
 			losses[i] = interval(lost, how.unseen(len(seen)))
 			losses[i].Method, losses[i].Power = how.Method, m.power()
-			known = known && m.wellEnough(losses[i], s.Limit/max(s.Reach[0], s.Reach[1]))
+			known = known && m.wellEnough(losses[i], s.Limit/max(s.Reach[0], s.Reach[1]), float64(done)/usualPieces)
 		}
 	}
 	return losses, seen, known
@@ -134,8 +136,8 @@ func (m *model) power() float64 {
 }
 
 // wellEnough reports whether an estimate is far from its limit, or so close that it tells a rate to
-// about a percent.
-func (m *model) wellEnough(e Estimate, limit float64) bool {
+// about a percent. The effort is the share of the usual work that has gone into it.
+func (m *model) wellEnough(e Estimate, limit, effort float64) bool {
 	const far, widest, ofTheRate = 2, 2.5, 0.012
 	const seen = 1e-3 // a loss that they cannot miss
 	// A first few episodes may err far low, and the more so the rarer the loss and the less sure they are.
@@ -143,7 +145,7 @@ func (m *model) wellEnough(e Estimate, limit float64) bool {
 	switch {
 	case e.Value == 0:
 		return e.High <= limit
-	case e.High <= limit/far && doubted*doubted/e.Value <= limit*min(1, math.Cbrt(limit/seen)):
+	case e.High <= limit/far && doubted*doubted/e.Value <= limit*min(1, max(effort, math.Cbrt(limit/seen))):
 		return true
 	case e.Low > far*limit:
 		return e.High <= widest*e.Low
@@ -183,7 +185,7 @@ func (m *model) workInASlot() (bursts float64) {
 
 // method deals the episodes over the surges by their shares. It takes as many at any limit, so that a
 // lower one costs only what its longer surges do.
-func (s *sampling) method() method {
+func (s *sampling) method(spell slowSpell) method {
 	const usualReach = 25 // e-folds of R, at a limit of 1e-6
 	const leastEpisodes, enoughEpisodes = 60, 300
 	var work float64 // of an episode for each surge
@@ -200,12 +202,12 @@ func (s *sampling) method() method {
 		for i := range episodes {
 			surge, _ := slices.BinarySearch(upTo[:len(upTo)-1], (float64(i)+offset)/float64(episodes))
 			b.source.Seed(mixer.Probe.Seed(uint64(n)), mixer.Mix(uint64(i)))
-			seen = append(seen, observation{slices.Clone(r.episode(s.surges[surge])), surge})
+			seen = append(seen, observation{lost: slices.Clone(r.episode(s.surges[surge])), surge: surge})
 		}
 		return seen
 	}
 	most := max(int(usualPieces*min(1, pieceWork/work)), enoughEpisodes/episodes)
-	unseen := func(int) float64 { return Resolution * s.Limit() }
+	unseen := func(episodes int) float64 { return Resolution*s.Limit() + spell.unseen(episodes) }
 	return method{Sampled, piece, max(4, leastEpisodes/episodes), most, unseen}
 }
 
@@ -230,8 +232,9 @@ func (m *model) counting(byChance bool) method {
 		warm := m.inSteps(m.warming())
 		b.run(0, warm, m.plain)
 		b.weight = func(int64, int) float64 { return 1 / float64(slots) }
+		b.held = make([]float64, m.Places()+1)
 		b.run(warm, warm+slots, m.plain)
-		return []observation{{lost: b.lost}}
+		return []observation{{lost: b.lost, held: b.held}}
 	}
 	switch {
 	case byChance: // each place divides the loss by the same factor, which sets how long a burst lasts
