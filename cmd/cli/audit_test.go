@@ -69,7 +69,7 @@ func TestAudit(t *testing.T) {
 	t.Cleanup(func() { t.Log(counts.seen) })
 	forEachCard(t, func(t *testing.T, d *drawer, card drawnCard) {
 		tasks := card.answer(t, false)
-		if tasks[0].CardGrade() == optimizer.Unproven {
+		if slices.ContainsFunc(tasks, awaitsARun) {
 			tasks = card.answer(t, true)
 		}
 		counts.add(fmt.Sprintf("flat %t: %s", card.flat, tasks[0].CardGrade()))
@@ -85,6 +85,12 @@ func TestAudit(t *testing.T) {
 			}
 		}
 	})
+}
+
+// awaitsARun reports whether a task is unproven for a reason that a run might remove.
+func awaitsARun(task *record.Outcome) bool {
+	inDoubt := func(s optimizer.Stress) bool { return s.Grade == optimizer.Unproven }
+	return task.CardGrade() == optimizer.Unproven && task.Plan.Grade == optimizer.Unproven && !slices.ContainsFunc(task.Plan.Stresses, inDoubt)
 }
 
 type tallies struct {

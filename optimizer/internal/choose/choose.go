@@ -154,8 +154,7 @@ func (c Chooser) LimitOf(task int, points []Point, start Point) Point {
 // SafeOf returns the safe rates of a task if none of them were given, beside the others as they are
 // in a choice. With safely, that choice is from Safely.
 func (c Chooser) SafeOf(task int, chosen Choice, safely bool) Choice {
-	forwarding := c.Tasks[task].Scattered() && len(c.Tasks) > 1 // whose share is no one's to choose
-	if safely && !c.hasGiven(task) || forwarding {
+	if safely && !c.hasGiven(task) {
 		return chosen
 	}
 	points := make([]Point, len(chosen.Points))

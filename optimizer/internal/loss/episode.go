@@ -80,10 +80,23 @@ type ratio struct {
 	from  int64        // the slot at which the block began
 	sums  [][]float64  // by surge and group, at that slot
 	draws [2][]float64 // scratch
+
+	unscored []lastExp    // by surge
+	scored   [][8]lastExp // by surge and score
+}
+
+// A lastExp spares an exponential that is the same as the last, as in most blocks it is.
+type lastExp struct{ exponent, value float64 }
+
+func (l *lastExp) exp(exponent float64) float64 {
+	if exponent != l.exponent || l.value == 0 {
+		*l = lastExp{exponent, math.Exp(exponent)}
+	}
+	return l.value
 }
 
 func (s *sampling) newRatio(b *bench) *ratio {
-	r := &ratio{sampling: s, bench: b}
+	r := &ratio{sampling: s, bench: b, unscored: make([]lastExp, len(s.surges)), scored: make([][8]lastExp, len(s.surges))}
 	r.draws = [2][]float64{make([]float64, len(s.Streams)), make([]float64, len(s.Streams))}
 	for _, each := range s.surges {
 		r.sums = append(r.sums, make([]float64, len(b.scores[each.bottleneck])))
@@ -101,12 +114,13 @@ func (r *ratio) after(slot int64, stream int, keep bool) (mean float64) {
 				cost += draws[side][i] * each.odds[side][i].growth
 			}
 		}
-		unscored := math.Exp(-cost)
+		unscored := r.unscored[k].exp(-cost)
 		var sum float64
 		for group, score := range r.bench.scores[each.bottleneck] {
 			value := sums[group] * unscored
 			if score > 0 {
-				value = sums[group] * math.Exp(min(each.theta*score-cost, largestExponent))
+				last := &r.scored[k][int(score)%len(r.scored[k])]
+				value = sums[group] * last.exp(min(each.theta*score-cost, largestExponent))
 			}
 			sum += value
 			if keep {

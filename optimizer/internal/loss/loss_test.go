@@ -199,7 +199,7 @@ func TestSamplingCoversPlainCounts(t *testing.T) {
 				if len(surges) == 0 {
 					t.Skip("so near saturation, the loss is counted")
 				}
-				sampled, counted := f.sample(m, surges)[last], plainCount(m, *jobs)
+				sampled, counted := f.sample(m, surges, m.slowSpell(m.counting(true).piece(0)[0].held))[last], plainCount(m, *jobs)
 				t.Logf("%.3g (%.2f to %.2f) by %v, and %.3g (%.2f to %.2f) counted", sampled.Value, sampled.Low/sampled.Value, sampled.High/sampled.Value, sampled.Method, counted.Value, counted.Low/counted.Value, counted.High/counted.Value)
 				assert.True(t, sampled.Low <= counted.High && counted.Low <= sampled.High)
 			})

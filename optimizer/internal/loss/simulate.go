@@ -48,9 +48,12 @@ func (f *Finder) simulate(o offer.Offer) []Estimate {
 	surges, saturated := m.surges(m.slowestDrift())
 	counting := m.counting(saturated || len(surges) > 0)
 	var losses []Estimate
-	if len(surges) > 0 && slices.Max(counting.piece(0)[0].lost) < common {
-		losses = f.sample(m, surges)
-	} else {
+	if len(surges) > 0 {
+		if first := counting.piece(0)[0]; slices.Max(first.lost) < common {
+			losses = f.sample(m, surges, m.slowSpell(first.held))
+		}
+	}
+	if losses == nil {
 		losses, _, _ = f.estimate(m, counting, 0)
 	}
 	for i, s := range o.Streams {
@@ -71,10 +74,9 @@ func (m *model) slowestDrift() float64 {
 
 // sample first deals a few episodes evenly over the surges. Unless that is enough, it starts afresh,
 // and deals most to those that showed the most loss.
-func (f *Finder) sample(m *model, surges []surge) []Estimate {
+func (f *Finder) sample(m *model, surges []surge, spell slowSpell) []Estimate {
 	const pilotShare, evenly = 8, 0.2 // an eighth of the pieces; and the share that is still dealt evenly
 	shares := slices.Repeat([]float64{1 / float64(len(surges))}, len(surges))
-	spell := m.slowSpell()
 	pilot := newSampling(m, surges, shares).method(spell)
 	pilot.most = max(pilot.fewest, pilot.most/pilotShare)
 	losses, seen, known := f.estimate(m, pilot, 0)
@@ -138,19 +140,23 @@ func (m *model) power() float64 {
 // wellEnough reports whether an estimate is far from its limit, or so close that it tells a rate to
 // about a percent. The effort is the share of the usual work that has gone into it.
 func (m *model) wellEnough(e Estimate, limit, effort float64) bool {
-	const far, widest, ofTheRate = 2, 2.5, 0.012
+	const far, widest, ofTheRate = 2, 2.5, 0.016
+	const narrow = 1.4 // an interval that rests on a hundred observations or more
 	const seen = 1e-3 // a loss that they cannot miss
 	// A first few episodes may err far low, and the more so the rarer the loss and the less sure they are.
 	doubted := max(0, e.High-Resolution*limit)
+	width := e.High / e.Low
 	switch {
 	case e.Value == 0:
 		return e.High <= limit
 	case e.High <= limit/far && doubted*doubted/e.Value <= limit*min(1, max(effort, math.Cbrt(limit/seen))):
 		return true
 	case e.Low > far*limit:
-		return e.High <= widest*e.Low
+		return width <= widest
+	case width <= narrow && (e.High*width*width <= limit || e.Low >= limit*width*width):
+		return true
 	}
-	return e.High <= e.Low*min(widest, math.Exp(ofTheRate*m.power()))
+	return width <= min(widest, math.Exp(ofTheRate*m.power()))
 }
 
 // interval returns the mean of some observations, of which unseen may be missing.

@@ -34,46 +34,53 @@ func (s slowSpell) unseen(episodes int) float64 {
 	return s.loss * distuv.UnitNormal.CDF((needed-met)/math.Sqrt(1-s.ofMemory))
 }
 
-// slowSpell continues the tail of the jobs that a plain run finds in the memory, by Cramér's exponent.
-// The jobs that are served in some time are taken to be a scaled Poisson number.
-func (m *model) slowSpell() slowSpell {
-	const leastVariance, mostOfMemory = 1e-4, 0.999 // which keep the divisions finite
+// slowSpell continues the tail of the jobs that the memory holds, as a first plain run counted them.
+// Where that comes near the limit, it counts more.
+func (m *model) slowSpell(held []float64) slowSpell {
+	const negligible = 1e-4 // of the limit; one run errs by less than a hundred times
 	if m.Flat() {
 		return slowSpell{}
 	}
-	level, share := m.commonLevel()
-	free := float64(m.Places() - level)
-	pace, variance := m.spells(free / m.idleShare())
-	pace, variance = max(pace, m.load/m.plain.chance(m.busier)), max(variance, leastVariance)
+	level, _ := commonLevel(held)
+	pace, variance := m.spells(float64(m.Places()-level) / m.idleShare())
+	theta, ofMemory := m.decay(max(pace, m.load/m.plain.chance(m.busier)), variance)
+	inLastPlace := func() float64 {
+		level, share := commonLevel(held)
+		return share * math.Exp(-theta*float64(m.Places()-level)) * -math.Expm1(-theta)
+	}
+	for n := 1; float64(n+1) <= 1/m.idleShare() && inLastPlace() > negligible*m.Limit(); n++ {
+		floats.Add(held, m.counting(true).piece(n)[0].held)
+	}
+	return slowSpell{inLastPlace(), ofMemory}
+}
+
+// decay returns Cramér's exponent, by which each further job in the memory is rarer, and the memory's
+// share in that. The jobs that are served in some time are taken to be a scaled Poisson number.
+func (m *model) decay(pace, variance float64) (theta, ofMemory float64) {
+	const leastVariance, mostOfMemory = 1e-4, 0.999 // which keep the divisions finite
+	variance = max(variance, leastVariance)
 	brought := func(theta float64) float64 { return pace * m.newLaw(wholeMemory, theta).growth[m.busier] }
 	served := func(theta float64) float64 { return -math.Expm1(-theta*variance) / variance }
 	strongest := largestExponent / m.highestScore(wholeMemory)
-	theta := search.Last(tinyTheta, strongest, 1e-3, func(theta float64) bool { return brought(theta) <= served(theta) })
+	theta = search.Last(tinyTheta, strongest, 1e-3, func(theta float64) bool { return brought(theta) <= served(theta) })
 
 	// Each of these is the e-folds that one side of such a spell costs, in the time of one job.
-	byArrivals := (brought(theta*(1+nudge))-brought(theta))/nudge - brought(theta)
-	byMemory := served(theta) - theta*math.Exp(-theta*variance)
-	return slowSpell{
-		loss:     share * math.Exp(-theta*free) * -math.Expm1(-theta), // the chance of the last place
-		ofMemory: min(byMemory/(byMemory+max(byArrivals, 0)), mostOfMemory),
-	}
+	byArrivals := max((brought(theta*(1+nudge))-brought(theta))/nudge-brought(theta), 0)
+	byMemory := max(served(theta)-theta*math.Exp(-theta*variance), math.SmallestNonzeroFloat64)
+	return theta, min(byMemory/(byMemory+byArrivals), mostOfMemory)
 }
 
-// commonLevel returns the most jobs that plain runs have often held, and how often they held as many or more.
-func (m *model) commonLevel() (level int, share float64) {
-	const often = 1e-2 // dozens of times
-	held, counting := make([]float64, m.Places()+1), m.counting(true)
-	for n := range int(1 / m.idleShare()) {
-		floats.Add(held, counting.piece(n)[0].held)
-	}
+// commonLevel returns the most jobs that the memory has often held, and how often it held as many or more.
+func commonLevel(held []float64) (level int, share float64) {
+	const often = 1e-2 // dozens of times in a piece
 	all := max(floats.Sum(held), 1)
-	for level = len(held) - 1; level > 0; level-- {
+	for level = len(held) - 1; level >= 0; level-- {
 		share += held[level] / all
 		if share >= often {
-			break
+			return level, share
 		}
 	}
-	return level, share
+	return 0, 0 // no job has come
 }
 
 // spells saturates the memory many times for about so many jobs, each time from ordinary traffic and just
