@@ -164,6 +164,10 @@ func (c Chooser) SafeOf(task int, chosen Choice, safely bool) Choice {
 	points[task] = c.Start(task, schemes.Params{})
 	c.lowerToOwnLimits(task, points)
 	c.lowerToSafe(points)
+	// Where the others leave little room, a search among simulations can end far below rates that hold.
+	if inUse := chosen.Points[task]; points[task].below(inUse) && !c.Flat() && c.AreSafe(chosen.Points) {
+		points[task].Params = inUse.Params
+	}
 	return c.confirmed(points)
 }
 

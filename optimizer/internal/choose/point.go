@@ -58,6 +58,11 @@ func (p *Point) lower(rate schemes.Param, most hwmodel.Probability, why Reason) 
 	}
 }
 
+// below reports whether no rate is higher than another point's.
+func (p Point) below(other Point) bool {
+	return !slices.ContainsFunc(Rates[:], func(rate schemes.Param) bool { return p.Rate(rate) > other.Rate(rate) })
+}
+
 // fixed returns the point with no rate free.
 func (p Point) fixed() Point {
 	for i, rate := range Rates {
