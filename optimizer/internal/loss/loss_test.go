@@ -207,6 +207,26 @@ func TestSamplingCoversPlainCounts(t *testing.T) {
 	}
 }
 
+// With a job in every slot, a surge can only crowd one bank or copy. These FIFOs fill in other ways.
+func TestAnIntervalCoversTheLossOfSlowSpells(t *testing.T) {
+	for _, c := range []struct {
+		part              string
+		fifo, outstanding int
+		slot              float64
+	}{{"rldram3", 16, 32, 4.95}, {"4xddr4-3200", 16, 128, 4.1}, {"ddr4-3200", 16, 32, 13.9}} {
+		t.Run(c.part, func(t *testing.T) {
+			t.Parallel()
+			f, unit := NewFinder(t.Context()), memory.Unit{Part: testkit.Must(memory.Parse(c.part)), FIFO: c.fifo, Outstanding: c.outstanding}
+			o := offer.Offer{Unit: unit, Link: slotOf(c.slot), Streams: []offer.Stream{stream(1, 2, 1, 1e-6)}}
+			sampled, counted := f.simulate(o)[0], plainCount(f.newModel(o), 2**jobs)
+			t.Logf("%+v, and %+v counted", sampled, counted)
+			assert.Equal(t, Sampled, sampled.Method)
+			assert.Greater(t, counted.Low, o.Limit())
+			assert.Greater(t, sampled.High, counted.Low)
+		})
+	}
+}
+
 func flagGiven(name string) (given bool) {
 	flag.Visit(func(f *flag.Flag) { given = given || f.Name == name })
 	return given

@@ -34,24 +34,26 @@ func (s slowSpell) unseen(episodes int) float64 {
 	return s.loss * distuv.UnitNormal.CDF((needed-met)/math.Sqrt(1-s.ofMemory))
 }
 
-// slowSpell continues the tail of the jobs that the memory holds, as a first plain run counted them.
-// Where that comes near the limit, it counts more.
+// slowSpell continues the tail of the jobs that the memory holds, as a first plain run counted them. It
+// falls no faster than theory allows, or than the memory's share of what was counted does. Where it
+// comes near the limit, more runs are counted: the more, the less the episodes can show.
 func (m *model) slowSpell(held []float64) slowSpell {
-	const negligible = 1e-4 // of the limit; one run errs by less than a hundred times
 	if m.Flat() {
 		return slowSpell{}
 	}
-	level, _ := commonLevel(held)
-	pace, variance := m.spells(float64(m.Places()-level) / m.idleShare())
-	theta, ofMemory := m.decay(max(pace, m.load/m.plain.chance(m.busier)), variance)
-	inLastPlace := func() float64 {
-		level, share := commonLevel(held)
-		return share * math.Exp(-theta*float64(m.Places()-level)) * -math.Expm1(-theta)
+	pace, variance := m.spells(float64(m.Places()-tailOf(held, 1).level) / m.idleShare())
+	inTheory, ofMemory := m.decay(max(pace, m.load/m.plain.chance(m.busier)), variance)
+	negligible := m.Limit() * m.Limit() // a few runs may show a tail twice as steep as it is
+	most := max(1/m.idleShare(), usualPieces*math.Pow(ofMemory, 3))
+	for pieces := 1; ; pieces++ {
+		t := tailOf(held, pieces)
+		decay := min(inTheory, t.decay/ofMemory)
+		inLastPlace := t.share * math.Exp(-decay*float64(m.Places()-t.level)) * -math.Expm1(-decay)
+		if inLastPlace < negligible || float64(pieces+1) > most {
+			return slowSpell{inLastPlace, ofMemory}
+		}
+		floats.Add(held, m.counting(true).piece(pieces)[0].held)
 	}
-	for n := 1; float64(n+1) <= 1/m.idleShare() && inLastPlace() > negligible*m.Limit(); n++ {
-		floats.Add(held, m.counting(true).piece(n)[0].held)
-	}
-	return slowSpell{inLastPlace(), ofMemory}
 }
 
 // decay returns Cramér's exponent, by which each further job in the memory is rarer, and the memory's
@@ -70,17 +72,26 @@ func (m *model) decay(pace, variance float64) (theta, ofMemory float64) {
 	return theta, min(byMemory/(byMemory+byArrivals), mostOfMemory)
 }
 
-// commonLevel returns the most jobs that the memory has often held, and how often it held as many or more.
-func commonLevel(held []float64) (level int, share float64) {
-	const often = 1e-2 // dozens of times in a piece
-	all := max(floats.Sum(held), 1)
-	for level = len(held) - 1; level >= 0; level-- {
-		share += held[level] / all
-		if share >= often {
-			return level, share
+// A tail is the share of the time at which a memory held so many jobs or more, and the e-folds by which
+// each further job was rarer.
+type tail struct {
+	level        int
+	share, decay float64
+}
+
+// tailOf returns the tail that so many pieces have counted, from the highest level that they often reached.
+func tailOf(held []float64, pieces int) tail {
+	const often = 1e-2 // in one piece, which is dozens of times
+	all := floats.Sum(held)
+	var count, excess float64
+	for level := len(held) - 1; level >= 0 && all > 0; level-- {
+		excess += count
+		count += held[level]
+		if count >= all*often/math.Sqrt(float64(pieces)) {
+			return tail{level, count / all, math.Log1p(count / (excess + 1))}
 		}
 	}
-	return 0, 0 // no job has come
+	return tail{decay: 1} // no job has come
 }
 
 // spells saturates the memory many times for about so many jobs, each time from ordinary traffic and just
