@@ -7,12 +7,13 @@ import (
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/cost"
+	"github.com/lcsim/lcsim/internal/memorycost"
 	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/schemes"
 )
 
 // The names of a Card's memories in its Pipeline.
-const sram, dram = "SRAM", "DRAM"
+const sram, dram = memorycost.SRAMName, memorycost.DRAMName
 
 // A Memory is one of the memories that a scheme uses.
 type Memory struct {
@@ -24,11 +25,6 @@ type Memory struct {
 
 	// Deprecated: Use Task.In.
 	Role cost.Role
-}
-
-// MemoryOf describes a unit.
-func MemoryOf(u memory.Unit) Memory {
-	return Memory{SRAM: u.Name == sram || u.Name != dram && isSRAM(u.Part), Part: u.Part, Outstanding: u.InFlight(), Unit: u}
 }
 
 // String names the memory, as in "100ns DRAM".
@@ -105,7 +101,7 @@ func (c Card) place(s *schemes.Scheme, p schemes.Params) (Task, []memory.Unit) {
 func (c Card) Memories(s *schemes.Scheme) (memories []Memory) {
 	_, units := c.place(s, schemes.Params{})
 	for _, u := range units {
-		m := MemoryOf(u)
+		m := Memory{SRAM: memorycost.IsSRAM(u), Part: u.Part, Outstanding: u.InFlight(), Unit: u}
 		m.Role = cost.Role{Table: len(units) == 1 || !m.SRAM, Counters: len(units) == 1 || m.SRAM}
 		if m.Role.Table = m.Role.Table != (c.State == Hybrid && !s.Keeps(schemes.Log)); c.State == Hybrid && !m.SRAM {
 			m.Role.Carry = math.Ldexp(1, -c.HybridBits)
@@ -125,11 +121,4 @@ func (c Card) StateBytes(s *schemes.Scheme, p schemes.Params) (sizes []hwmodel.B
 		}
 	}
 	return sizes
-}
-
-// isSRAM tells the kind of a memory that is neither of a Card's two. One that is
-// given by its times counts as SRAM if an access takes less than 20 ns.
-func isSRAM(part memory.Part) bool {
-	spec := part.Spec()
-	return spec.SRAM || spec.Kind != memory.KindBanked && spec.Access < 20*hwmodel.Nanosecond
 }

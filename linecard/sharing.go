@@ -29,12 +29,16 @@ type Sharing struct {
 func (t Task) Uses(memory string) bool { return memory == t.CarryTo || slices.Contains(t.In, memory) }
 
 // Meets reports whether two tasks have a memory in common.
+//
+// Deprecated: It is for the optimizer's own use. Task.Uses tells which memories a task has.
 func (t Task) Meets(other Task) bool {
 	return slices.ContainsFunc(t.In, other.Uses) || t.CarryTo != "" && other.Uses(t.CarryTo)
 }
 
 // Contenders returns the design's Pipeline with every task that bears on it through
 // a memory, and the place of its own among them. Its own memories come first.
+//
+// Deprecated: It is for the optimizer's own use. Run takes a design's contenders along by itself.
 func (d Design) Contenders() (p Pipeline, own int) {
 	p, s := d.Pipeline(), d.Card.Sharing
 	if s == nil {

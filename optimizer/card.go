@@ -145,6 +145,7 @@ func among(s linecard.Sharing, tasks []linecard.Task, own int) *linecard.Sharing
 // newGroup returns that of one of a card's tasks, with its rates still to be chosen.
 func newGroup(ctx context.Context, tasks []*task, first int) (*group, error) {
 	g := &group{ctx: ctx, first: tasks[first]}
+	//lint:ignore SA1019 it is deprecated for users, and kept for this.
 	pipeline, own := g.first.Contenders()
 	var laid []offer.Task
 	for place, each := range pipeline.Tasks {

@@ -124,6 +124,7 @@ func (r *report) addLosses(plan *Plan) {
 func (r *report) lossOfAll(j judge.Judge, kind int) float64 {
 	var lost, selected float64
 	for n, e := range j.Under(offer.Pure(kind)) {
+		//lint:ignore SA1019 it is deprecated for users, and kept for this.
 		if j.Tasks[n].Meets(j.Tasks[r.place].Task) {
 			chance := float64(j.KindFor(n, kind).Selected())
 			lost, selected = lost+chance*e.Value, selected+chance

@@ -39,6 +39,7 @@ func TestReferenceSharedFIFOs(t *testing.T) {
 		}
 		unit := memory.Unit{Name: "m", Part: memory.Flat(hwmodel.Time(row.Number(t, "service_slots")) * 4 * ns), FIFO: int(row.Number(t, "fifo"))}
 		tasks := testkit.Must(Share(t.Context(), together(unit, 0.5, []string{"ps"}, params...)))
+		//lint:ignore SA1019 it is deprecated for users, and kept for this.
 		whole, _ := optimize(t, tasks[0]).Design.Contenders()
 		whole.Traffic.Packets = int64(max(1e6, 500/row.Number(t, "loss")/all))
 		results := testkit.Must(whole.Run(t.Context(), linecard.Options{TimingOnly: true}))
@@ -74,6 +75,7 @@ func TestSharedSafeRatesHoldWhenRun(t *testing.T) {
 		const allowed = 1e-3
 		tasks := together(c.unit, allowed, c.names, c.params...)
 		plans := testkit.Must(OptimizeCard(t.Context(), tasks))
+		//lint:ignore SA1019 it is deprecated for users, and kept for this.
 		whole, _ := plans[0].Design.Contenders()
 		whole.Traffic.Packets = 1e6
 		var worst rate

@@ -76,6 +76,7 @@ func TestAudit(t *testing.T) {
 		t.Log(tasks[0].CardGrade(), card)
 		audited := map[string]bool{}
 		for _, task := range tasks {
+			//lint:ignore SA1019 it is deprecated for users, and kept for this.
 			pipeline, _ := task.Final().Contenders()
 			if !audited[task.TaskName()] {
 				audit{t, d, card, tasks, &counts}.run(pipeline)

@@ -174,6 +174,7 @@ func (c drawnCard) mended(tasks []*record.Outcome, task int, remedy string) (dra
 		})
 		c.tasks[task]["scheme"], remedy = scheme, rate
 	}
+	//lint:ignore SA1019 it is deprecated for users, and kept for this.
 	group, _ := tasks[task].Final().Contenders()
 	for _, m := range keyRemedy.FindAllStringSubmatch(remedy, -1) {
 		for n := range c.tasks {

@@ -24,6 +24,19 @@ type Memory struct {
 	State, WidestAccess hwmodel.Bytes
 }
 
+// The names of the two memories of a card that has no file.
+const SRAMName, DRAMName = "SRAM", "DRAM"
+
+// IsSRAM tells a memory's kind. One that has neither of those names, and is given by its
+// times, counts as SRAM if an access takes less than 20 ns.
+func IsSRAM(u memory.Unit) bool {
+	if u.Name == SRAMName || u.Name == DRAMName {
+		return u.Name == SRAMName
+	}
+	spec := u.Part.Spec()
+	return spec.SRAM || spec.Kind != memory.KindBanked && spec.Access < 20*hwmodel.Nanosecond
+}
+
 // UnitCosts are the figures from which a memory's cost follows.
 type UnitCosts struct {
 	memory.Costs

@@ -71,6 +71,7 @@ func affected(task *settings.Setup) []*settings.Setup {
 	reached := []*settings.Setup{task}
 	for range task.Tasks {
 		reached = slices.DeleteFunc(slices.Clone(task.Tasks), func(other *settings.Setup) bool {
+			//lint:ignore SA1019 it is deprecated for users, and kept for this.
 			return !slices.ContainsFunc(reached, func(s *settings.Setup) bool { return s.Pipeline().Tasks[0].Meets(other.Pipeline().Tasks[0]) })
 		})
 	}

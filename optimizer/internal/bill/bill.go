@@ -60,7 +60,7 @@ func Of(c *offer.Card, node hwmodel.Node) (costliest Bill) {
 func memoriesOf(c *offer.Card) (memories []memorycost.Memory, logs [][]hwmodel.Bytes) {
 	logs = make([][]hwmodel.Bytes, len(c.Memories))
 	for k, unit := range c.Memories {
-		m := memorycost.Memory{Unit: unit, SRAM: linecard.MemoryOf(unit).SRAM, State: room.Bytes(c, k)}
+		m := memorycost.Memory{Unit: unit, SRAM: memorycost.IsSRAM(unit), State: room.Bytes(c, k)}
 		for n, t := range c.Tasks {
 			logs[k] = append(logs[k], logBytes(c, n, k))
 			m.State += logs[k][n]

@@ -157,6 +157,7 @@ func (j Judge) Adapting() Checks {
 			add(Headroom, loss.Exactly(j.Background().Headroom(n)), float64(t.Headroom))
 		}
 		for other, staller := range j.Tasks {
+			//lint:ignore SA1019 it is deprecated for users, and kept for this.
 			if staller.Stalls() && staller.Meets(t.Task) {
 				add(Stalls, loss.Exactly(j.Background().StallLoss(other)), t.MaxLoss).Of = other
 			}

@@ -58,7 +58,7 @@ func byName(unit memory.Unit) string {
 // withPart adds the part to that, as in "100ns DRAM" or "memory m (2ns)".
 func withPart(unit memory.Unit) string {
 	if byName(unit) == unit.Name {
-		return linecard.MemoryOf(unit).String()
+		return linecard.Memory{Part: unit.Part, Unit: unit}.String()
 	}
 	return fmt.Sprintf("%s (%s)", byName(unit), unit.Part.Spec().Name)
 }
@@ -66,6 +66,7 @@ func withPart(unit memory.Unit) string {
 // others lists the tasks that share a memory with this one.
 func (w Task) others() (tasks []offer.Task) {
 	for n, t := range w.Tasks {
+		//lint:ignore SA1019 it is deprecated for users, and kept for this.
 		if n != w.Number && t.Meets(w.Tasks[w.Number].Task) {
 			tasks = append(tasks, t)
 		}
