@@ -185,7 +185,7 @@ func TestNormalization(t *testing.T) {
 }
 
 func TestEqualMemoryCountsEveryBit(t *testing.T) {
-	for scheme, entries := range map[string]int{"fs": 40_000, "sk": 250_000, "esk": 8_000_000 / 38, "sgs": 1_000_000 / (25 + 6*4)} {
+	for scheme, entries := range map[string]int{"fs": 40_000, "sk": 250_000, "cm": 250_000, "esk": 8_000_000 / 38, "sgs": 1_000_000 / (25 + 6*4)} {
 		p := withSizes(problem("oc48", ns, scheme), "uniform:5", 1000)
 		if p.MemoryBytes = 1e6; scheme == "esk" {
 			p.Params.Classes = 64

@@ -3,6 +3,7 @@ package optimizer
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/linecard"
@@ -124,11 +125,33 @@ func (t *task) fitMemory() error {
 	if n == 0 {
 		return fmt.Errorf("a memory of %s does not hold one record or counter of %s", t.MemoryBytes, t.Scheme.Name)
 	}
-	t.Card.Tmax, t.Card.Counters = n, counters(n)
+	// Any that are left over when they are dealt out to rows go unused. A flow table uses every record.
+	fitted := t.structures(n, counters(n))
+	if !t.Scheme.Keeps(schemes.FlowTable) {
+		n = inUse(n, func(fewer int) bool { return slices.Equal(t.structures(fewer, counters(fewer)), fitted) })
+	}
+	t.Card.Tmax = n
+	t.Card.Counters = inUse(counters(n), func(fewer int) bool { return slices.Equal(t.structures(n, fewer), fitted) })
 	if err := t.Design.Validate(); err != nil {
 		return fmt.Errorf("a memory of %s is too small: %w", t.MemoryBytes, err)
 	}
 	return nil
+}
+
+// inUse returns the fewest of some entries that suffice, or all if their number has no bearing.
+func inUse(entries int, suffice func(int) bool) int {
+	if suffice(1) {
+		return entries
+	}
+	return search.LeastWhole(1, entries, suffice)
+}
+
+// structures returns what the scheme keeps with so many records and counters.
+func (t *task) structures(records, counters int) []schemes.Structure {
+	config := t.Pipeline().Tasks[0].Config
+	config.Params, config.Records, config.Counters = t.fixed, records, counters
+	declared, _ := t.Scheme.Declaration(config) // Validate reports an incomplete scheme
+	return declared.Structures
 }
 
 func (t *task) bound(p schemes.Params) schemes.Bound {
