@@ -60,7 +60,7 @@ type costing struct {
 	whole  *offer.Card
 	node   hwmodel.Node
 	bill   bill.Bill
-	unused []string              // memories
+	unused []memory.Unit
 	faults map[judge.Check]Fault // of the checks that fail; every task has the same
 }
 
@@ -74,7 +74,7 @@ func newCosting(groups ...*group) (c *costing, err error) {
 	c.bill = bill.Of(c.whole, c.node)
 	for _, m := range first.Card.AllMemories() {
 		if c.whole.Place(m.Name) < 0 {
-			c.unused = append(c.unused, m.Name)
+			c.unused = append(c.unused, m)
 		}
 	}
 	return c, nil
@@ -140,8 +140,8 @@ func (c *costing) fault(check judge.Check) Fault {
 // cost restates the bill, with the power of some verdicts' runs if they show all its work.
 func (c *costing) cost(verdicts []*Verdict) Cost {
 	notes := words.Lacks(c.bill, true, true)
-	for _, name := range c.unused {
-		notes = append(notes, fmt.Sprintf("the %s is left out, since no task uses it", name))
+	for _, m := range c.unused {
+		notes = append(notes, fmt.Sprintf("the %s is left out, since no task uses it", words.ByName(m)))
 	}
 	cost := Cost{Stress: c.bill.Stress, Note: strings.Join(notes, "; "), Spending: Spending{c.bill.Area(), c.bill.Power(), hwmodel.Known[hwmodel.Power](0)}}
 	for _, a := range c.bill.Accounts {

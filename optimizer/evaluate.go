@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/lcsim/lcsim/internal/support/numeral"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/optimizer/internal/judge"
 	"github.com/lcsim/lcsim/optimizer/internal/loss"
@@ -211,7 +212,7 @@ func (v *Verdict) addNotes(p Problem) {
 		v.Assumes = append(v.Assumes, fmt.Sprintf("no wait for the %d jobs that were not timed, as for the million that were", n))
 	}
 	if n := v.Run.Table.Evicted; n > 0 {
-		v.Warnings = append(v.Warnings, fmt.Sprintf("the full table ended %.3g%% of the records early, which splits or cuts their flows", 100*float64(n)/float64(max(v.Run.Table.Admitted, n))))
+		v.Warnings = append(v.Warnings, fmt.Sprintf("the full table ended %s of the records early, which splits or cuts their flows", numeral.Percent(float64(n)/float64(max(v.Run.Table.Admitted, n)), 3)))
 	}
 	if x := v.Run.Export; x != nil && x.Exported == 0 && x.Offered > 0 {
 		v.Warnings = append(v.Warnings, "the export rate allows no record in this span of trace time; raise it, or lengthen --interval")

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lcsim/lcsim/internal/support/numeral"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
 	"github.com/lcsim/lcsim/schemes"
@@ -108,7 +109,7 @@ func (z *sizer) inaccuracy(g *group, c *offer.Card, place int) *shortage {
 		entriesPerFlow = 4
 	}
 	short := &shortage{
-		why: fmt.Sprintf("its error is %.3g%% at best", 100*relative), wants: [][]resource{{entries}},
+		why: fmt.Sprintf("its error is %s at best", numeral.Percent(relative, 3)), wants: [][]resource{{entries}},
 		mostEntries: entriesPerFlow * int(max(t.Traffic.Flows, t.seen.Flows)), group: g, problem: g.problems[place],
 	}
 	if hasFreeRate(t.Problem) {

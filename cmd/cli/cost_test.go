@@ -43,7 +43,7 @@ func TestACardsCostByHand(t *testing.T) {
 	budget := filepath.Join(t.TempDir(), "budget.csv")
 	tasks := tasksOf(t, "--budget "+budget, twoMemories)
 	for _, task := range tasks {
-		expect(t, task, "area_mm2=2; cost_note=the spare is left out, since no task uses it")
+		expect(t, task, "area_mm2=2; cost_note=the memory spare is left out, since no task uses it")
 		assert.InEpsilon(t, sketch+flood, task.Number(t, "power_w"), 1e-9)
 	}
 	for _, column := range []string{"area_mm2", "power_w", "executed_power_w"} {

@@ -9,6 +9,7 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/numeral"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/workloads"
 )
@@ -88,8 +89,8 @@ func (a *app) playBack(ctx context.Context, o *record.Outcome, path string) erro
 			return err
 		}
 		if stress.Lost >= fewestLost && capture.Loss() < clearlyLess*stress.Loss() {
-			a.warn(fmt.Sprintf("%s loses %.3g%% of the capture, and %.3g%% of the stress: real packets of these flows do not all take its costliest path, or not within so few --packets",
-				d.Pipeline().Tasks[0].Name, 100*capture.Loss(), 100*stress.Loss()))
+			a.warn(fmt.Sprintf("%s loses %s of the capture, and %s of the stress: real packets of these flows do not all take its costliest path, or not within so few --packets",
+				d.Pipeline().Tasks[0].Name, numeral.Percent(float64(capture.Loss()), 3), numeral.Percent(float64(stress.Loss()), 3)))
 		}
 	}
 	return nil

@@ -18,6 +18,7 @@ import (
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/format/capture"
 	"github.com/lcsim/lcsim/internal/format/texttable"
+	"github.com/lcsim/lcsim/internal/support/numeral"
 )
 
 const (
@@ -162,7 +163,7 @@ func (rd *reading) finish() (*File, error) {
 	}
 
 	if empty > 0 {
-		f.Warnings = append(f.Warnings, fmt.Sprintf("flows of size 0 are left out: %.3g%% of all", 100*empty/(empty+total)))
+		f.Warnings = append(f.Warnings, fmt.Sprintf("flows of size 0 are left out: %s of all", numeral.Percent(empty/(empty+total), 3)))
 	}
 	if rd.PacketBytes > 0 {
 		f.Understood += fmt.Sprintf("; sizes are bytes, at %d to a packet", rd.PacketBytes)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/numeral"
 )
 
 // Shares returns the distribution of the flows of at most maxSize packets:
@@ -74,6 +75,6 @@ func (f *File) Cautions(maxSize int) []string {
 	if 1-packets <= tolerated {
 		return f.Warnings
 	}
-	return append(slices.Clip(f.Warnings), fmt.Sprintf("--max-size %d cuts %.3g%% of the flows, which carry %.3g%% of the packets; raise it to keep them (the largest has %d)",
-		maxSize, 100*(1-flows), 100*(1-packets), f.Largest))
+	return append(slices.Clip(f.Warnings), fmt.Sprintf("--max-size %d cuts %s of the flows, which carry %s of the packets; raise it to keep them (the largest has %d)",
+		maxSize, numeral.Percent(1-flows, 3), numeral.Percent(1-packets, 3), f.Largest))
 }

@@ -1,4 +1,5 @@
-// Package numeral finds the typed numbers whose point may mark thousands, as in 1.000.
+// Package numeral finds the typed numbers whose point may mark thousands, as in 1.000, and
+// writes percentages.
 package numeral
 
 import (

@@ -13,6 +13,7 @@ import (
 	"github.com/lcsim/lcsim/optimizer/internal/judge"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
 	"github.com/lcsim/lcsim/optimizer/internal/search"
+	"github.com/lcsim/lcsim/optimizer/internal/words"
 )
 
 // A saver finds what would bring a whole card's area or power within its limit.
@@ -72,16 +73,16 @@ func (s saver) fewerSamples() []string {
 // else all that it holds as well.
 func (s saver) smallerSRAM() (options []string) {
 	for _, a := range bill.Of(s.Card, s.node).Accounts {
-		m := a.Memory
+		m, name := a.Memory, words.ByName(a.Memory.Unit)
 		if !m.FollowsTheLaw() {
 			continue
 		}
 		if size, found := s.largestSize(m); found {
-			options = append(options, fmt.Sprintf("a size of %v for the %s", size, m.Name))
+			options = append(options, fmt.Sprintf("a size of %v for the %s", size, name))
 		} else if times, found := s.leastShrinking(m); found && m.Size > 0 {
-			options = append(options, fmt.Sprintf("%g times fewer records and counters in the %s, and a size as many times smaller", times, m.Name))
+			options = append(options, fmt.Sprintf("%g times fewer records and counters in the %s, and a size as many times smaller", times, name))
 		} else if found {
-			options = append(options, fmt.Sprintf("%g times fewer records and counters in the %s", times, m.Name))
+			options = append(options, fmt.Sprintf("%g times fewer records and counters in the %s", times, name))
 		}
 	}
 	return options
@@ -139,7 +140,7 @@ func (s saver) fewerCopies() (options []string) {
 		n := search.LeastWhole(1, own, func(n int) bool { return !s.affords(with(n)) }) - 1
 		card, err := with(n)
 		if j := s.On(card); n > 0 && err == nil && judge.All(j.Budget(), j.Safe(false)).Hold() {
-			options = append(options, fmt.Sprintf("%d of the %d copies of the %s", n, own, m.Name))
+			options = append(options, fmt.Sprintf("%d of the %d copies of the %s", n, own, words.ByName(m)))
 		}
 	}
 	return options

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/numeral"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
 	"github.com/lcsim/lcsim/optimizer/internal/room"
 	"github.com/lcsim/lcsim/optimizer/internal/search"
@@ -42,7 +43,7 @@ func (w Task) slot() string {
 		line = fmt.Sprintf("slot: 1 ÷ %.4g packets a second = %.4g ns", float64(perSecond), slot)
 	}
 	if w.Link.Load < 1 {
-		line += fmt.Sprintf("; at %.4g%% load, a packet every %.4g ns", 100*float64(w.Link.Load), w.Link.SlotNanoseconds())
+		line += fmt.Sprintf("; at %s load, a packet every %.4g ns", numeral.Percent(float64(w.Link.Load), 4), w.Link.SlotNanoseconds())
 	}
 	return line
 }
@@ -64,7 +65,7 @@ func (w Task) packets(k, kind int, most hwmodel.Probability) string {
 	}
 	line := fmt.Sprintf("%s, %s: %.4g %s × %.4g ns%s ÷ %.4g ns = %.4g", unit.Name, declared.Name, load.Bursts, accesses, load.Mean*slot/load.Bursts, each, slot, load.Mean)
 	if taken := at(0).Load(k, kind).Mean; taken > 0 && declared.Rate != "" && load.Mean+taken > 1 {
-		line += fmt.Sprintf(", and %.3g%% of the time is taken at any %s", 100*taken, declared.Rate)
+		line += fmt.Sprintf(", and %s of the time is taken at any %s", numeral.Percent(taken, 3), declared.Rate)
 	}
 	switch {
 	case declared.Rate != "" && most > 0:
@@ -86,7 +87,7 @@ func (w Task) routines(k int) (lines []string) {
 		}
 		if load := w.RoutineLoad(w.Number, k, r); accesses > 0 {
 			each := load * r.Period.Nanoseconds() / float64(accesses)
-			lines = append(lines, fmt.Sprintf("%s, %s: %d accesses × %.4g ns ÷ %s = %.3g%% of the time", w.Memories[k].Name, r.Name, accesses, each, r.Period, 100*load))
+			lines = append(lines, fmt.Sprintf("%s, %s: %d accesses × %.4g ns ÷ %s = %s of the time", w.Memories[k].Name, r.Name, accesses, each, r.Period, numeral.Percent(load, 3)))
 		}
 	}
 	return lines

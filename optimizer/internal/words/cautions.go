@@ -76,9 +76,9 @@ func (w Task) Assumptions(shared bool) (list []string) {
 		}
 	}
 	for _, m := range w.Own {
-		assume(m.Unit.BurstBytes() == 0, "unlimited width in the "+byName(m.Unit))
-		assume(m.Unit.Capacity() == 0, "unlimited size in the "+byName(m.Unit))
-		assume(m.Part.Spec().Kind == memory.KindBanked && m.Unit.Overhead == 0, "no controller or PHY latency in the "+byName(m.Unit))
+		assume(m.Unit.BurstBytes() == 0, "unlimited width in the "+ByName(m.Unit))
+		assume(m.Unit.Capacity() == 0, "unlimited size in the "+ByName(m.Unit))
+		assume(m.Part.Spec().Kind == memory.KindBanked && m.Unit.Overhead == 0, "no controller or PHY latency in the "+ByName(m.Unit))
 	}
 	table := t.HasTable()
 	assume(table && !t.Chained(), "no hash collisions")

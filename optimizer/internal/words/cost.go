@@ -16,7 +16,7 @@ func Overspent(b bill.Bill, c judge.Check) string {
 	if c.High > c.Low {
 		take = "take at least"
 	}
-	times := fmt.Sprintf("%.3g times", c.Value/c.Limit)
+	times := threeDigits(c.Value/c.Limit) + " times"
 	if c.Value/c.Limit < 1.01 {
 		times = "just over"
 	}

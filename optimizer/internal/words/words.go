@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lcsim/lcsim/internal/support/numeral"
 	"github.com/lcsim/lcsim/linecard"
 	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer/internal/judge"
@@ -33,7 +34,7 @@ func excessive(c judge.Check, of string) string {
 	} else if ratio >= 100 && ratio < 1e7 {
 		times = fmt.Sprintf("%.0f times", ratio)
 	}
-	return fmt.Sprintf("%.3g%% %s, %s the %g allowed", 100*c.Value, of, times, c.Limit)
+	return fmt.Sprintf("%s %s, %s the %g allowed", numeral.Percent(c.Value, 3), of, times, c.Limit)
 }
 
 // aboveOne writes a ratio to four digits, rounded up so that it does not read as 1.
@@ -47,8 +48,8 @@ func (w Task) routineNames() string {
 	return strings.Join(names, " with ")
 }
 
-// byName calls a memory "DRAM" or "SRAM" if flags gave it, and "memory m" if a card file named it m.
-func byName(unit memory.Unit) string {
+// ByName calls a memory "DRAM" or "SRAM" if flags gave it, and "memory m" if a card file named it m.
+func ByName(unit memory.Unit) string {
 	if unit.Name == "DRAM" || unit.Name == "SRAM" {
 		return unit.Name
 	}
@@ -57,10 +58,10 @@ func byName(unit memory.Unit) string {
 
 // withPart adds the part to that, as in "100ns DRAM" or "memory m (2ns)".
 func withPart(unit memory.Unit) string {
-	if byName(unit) == unit.Name {
+	if ByName(unit) == unit.Name {
 		return linecard.Memory{Part: unit.Part, Unit: unit}.String()
 	}
-	return fmt.Sprintf("%s (%s)", byName(unit), unit.Part.Spec().Name)
+	return fmt.Sprintf("%s (%s)", ByName(unit), unit.Part.Spec().Name)
 }
 
 // others lists the tasks that share a memory with this one.
@@ -170,7 +171,7 @@ func (w Task) overload(c judge.Check) string {
 	_, kind := w.WorstLoad(c.Of)
 	what := w.KindFor(w.Number, kind).Name + " at line rate"
 	if share := w.RoutinesLoad(w.Number, c.Of); share > 0 {
-		what += fmt.Sprintf(", with %.3g%% for %s,", 100*share, w.routineNames())
+		what += fmt.Sprintf(", with %s for %s,", numeral.Percent(share, 3), w.routineNames())
 	}
 	return fmt.Sprintf("time: %s%s load the %s to %s times what it sustains", what, w.beside(), withPart(w.Memories[c.Of]), aboveOne(c.Value))
 }
