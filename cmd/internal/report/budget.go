@@ -19,8 +19,8 @@ func marker(name string, x, y float64) page.Series {
 	return page.Series{Name: name, Style: page.Marker, Points: []page.Point{{X: x, Y: y}}}
 }
 
-func level(name string, y, from, to float64) page.Series {
-	return page.Series{Name: name, Style: page.Dashed, Points: []page.Point{{X: from, Y: y}, {X: to, Y: y}}}
+func level(name string, y, to float64) page.Series {
+	return page.Series{Name: name, Style: page.Dashed, Points: []page.Point{{Y: y}, {X: to, Y: y}}}
 }
 
 // regionChart draws the (pp, pf) plane of a scheme that has both rates.
@@ -96,7 +96,7 @@ func lossChart(ctx context.Context, o *record.Outcome) (page.Chart, error) {
 	}
 	if len(c.Series) > 0 {
 		inUse := page.Series{Name: "rate in use", Style: page.Dashed, Points: []page.Point{{X: used, Y: floor}, {X: used, Y: 1}}}
-		c.Series = append(c.Series, level("allowed", float64(o.MaxLoss), 0, top), inUse)
+		c.Series = append(c.Series, level("allowed", float64(o.MaxLoss), top), inUse)
 	}
 	return c, nil
 }
@@ -132,10 +132,10 @@ func timelineCharts(o *record.Outcome) []page.Chart {
 	charts := []page.Chart{{
 		Title: "FIFO occupancy", Caption: fmt.Sprintf("Each of the %d steps shows the deepest that the FIFO got in it; the deepest of all was %d.", len(r.Timeline), r.Busiest().FIFOPeak),
 		X: x, Y: page.Axis{Label: "FIFO (jobs)", Max: 1.1 * float64(max(card.FIFO, 1))},
-		Series: []page.Series{waiting, level("depth", float64(card.FIFO), 0, end)},
+		Series: []page.Series{waiting, level("depth", float64(card.FIFO), end)},
 	}, {
 		Title: "Table occupancy", Caption: warmUp, X: x, Y: page.Axis{Label: "table (" + entries + ")", Max: 1.1 * float64(room)},
-		Series: []page.Series{held, level("Tmax", float64(room), 0, end)},
+		Series: []page.Series{held, level("Tmax", float64(room), end)},
 	}}
 	if o.Adapts() {
 		charts[1].Series = append(charts[1].Series, peak)
@@ -149,7 +149,7 @@ func timelineCharts(o *record.Outcome) []page.Chart {
 	}
 	series := []page.Series{endedRecords(r.Timeline, unit)}
 	if o.Export.Rate > 0 {
-		series = append(series, level("export budget", float64(o.Export.Rate), 0, end))
+		series = append(series, level("export budget", float64(o.Export.Rate), end))
 	}
 	return append(charts, page.Chart{
 		Title: "Export rate", Caption: "Records that leave the table, before any sampling for export. " + warmUp,
