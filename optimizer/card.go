@@ -90,11 +90,11 @@ func newGroups(ctx context.Context, problems []Problem) (groups []*group, _ erro
 }
 
 func (c *card) forEachGroup(work func(*group) error) error {
-	var all errgroup.Group
-	for _, g := range c.groups {
-		all.Go(func() error { return work(g) })
+	var others errgroup.Group
+	for _, g := range c.groups[1:] {
+		others.Go(func() error { return work(g) })
 	}
-	return all.Wait()
+	return cmp.Or(work(c.groups[0]), others.Wait())
 }
 
 func newTasks(ctx context.Context, problems []Problem) (tasks []*task, err error) {

@@ -16,8 +16,13 @@ import (
 var gradeOf = map[judge.Outcome]Grade{judge.Holds: Feasible, judge.Unproven: Unproven, judge.Fails: Infeasible}
 
 // with returns those of some checks that have a scope and an outcome.
-func with(checks []judge.Check, scope judge.Scope, outcome judge.Outcome) []judge.Check {
-	return slices.DeleteFunc(slices.Clone(checks), func(c judge.Check) bool { return c.Scope != scope || c.Outcome() != outcome })
+func with(checks []judge.Check, scope judge.Scope, outcome judge.Outcome) (some []judge.Check) {
+	for _, c := range checks {
+		if c.Scope == scope && c.Outcome() == outcome {
+			some = append(some, c)
+		}
+	}
+	return some
 }
 
 func (r *report) addVerdict(plan *Plan) {

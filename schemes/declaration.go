@@ -146,14 +146,13 @@ func (d Declaration) check(params []Param) error {
 			return errors.New("it declares more than one flow table")
 		}
 	}
-	const mostHops = 63
 	for j, job := range d.Jobs {
 		if len(job) == 0 || slices.ContainsFunc(job, func(s Stage) bool { return len(s) == 0 }) {
 			return fmt.Errorf("job %d needs stages, each with an access", j)
 		}
-		for _, a := range slices.Concat(job...) {
-			if a.Structure < 0 || a.Structure >= len(d.Structures) || a.Bytes < 0 || a.Hop < 0 || a.Hop > mostHops {
-				return fmt.Errorf("job %d has an access outside the declared structures: %+v", j, a)
+		for _, stage := range job {
+			if i := slices.IndexFunc(stage, d.lacks); i >= 0 {
+				return fmt.Errorf("job %d has an access outside the declared structures: %+v", j, stage[i])
 			}
 		}
 	}
@@ -163,6 +162,13 @@ func (d Declaration) check(params []Param) error {
 		}
 	}
 	return nil
+}
+
+// lacks reports whether an access is outside the structures.
+func (d *Declaration) lacks(a Access) bool {
+	const mostHops = 63
+	known := a.Structure >= 0 && a.Structure < len(d.Structures)
+	return !known || a.Bytes < 0 || a.Hop < 0 || a.Hop > mostHops
 }
 
 func (s Stress) check(jobs int, params []Param) error {

@@ -22,9 +22,20 @@ const (
 	insert
 )
 
-// tableJobs returns the jobs up to the given one.
+// tableJobs returns the jobs up to the given one. A search declares them at every rate that it
+// tries, so they are made in one piece.
 func tableJobs(last int) []Job {
-	return []Job{update: {{Read(0)}, {Write(0)}}, lookup: {{Read(0)}}, insert: {{Write(0)}}}[:last+1]
+	var all struct {
+		jobs     [3]Job
+		stages   [4]Stage
+		accesses [4]Access
+	}
+	all.accesses = [...]Access{Read(0), Write(0), Read(0), Write(0)}
+	for i := range all.stages {
+		all.stages[i] = all.accesses[i : i+1 : i+1]
+	}
+	all.jobs = [...]Job{update: all.stages[0:2:2], lookup: all.stages[2:3:3], insert: all.stages[3:]}
+	return all.jobs[:last+1]
 }
 
 // chances is a stress's chance of each job.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -82,6 +83,12 @@ func (a *app) sweep(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	runner := sweep.Runner{Loader: a.loader, Analytic: a.on("analytic")}
+	if runner.Analytic {
+		// Such rows keep so little that the collector would run every few of them. It waits for the
+		// heap to double, so a block that is never touched spaces its runs out.
+		const ballastBytes = 12 << 20
+		defer runtime.KeepAlive(make([]byte, ballastBytes))
+	}
 	a.track("rows", s.until-s.from)
 	closeFile, err := s.open(cmd.Context(), runner)
 	if err != nil {

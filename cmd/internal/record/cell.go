@@ -110,7 +110,10 @@ func (c Cell) String() string {
 	if c.kind != number {
 		return c.text
 	}
-	return strconv.FormatFloat(c.Digits(15), 'g', 15, 64)
+	if c.down {
+		c.number = c.Digits(15)
+	}
+	return strconv.FormatFloat(c.number, 'g', 15, 64)
 }
 
 // An Entry is a named cell.

@@ -13,7 +13,10 @@ import (
 // input makes the field that repeats a flag. It is empty where the flag has no effect.
 func input(flag, unit string, get func(*Outcome, *linecard.Design) Cell) Field {
 	f := always(flag, unit, get)
-	f.get = func(o *Outcome) Cell { return get(o, o.Final()).If(o.Uses(f.Flag)) }
+	f.get = func(o *Outcome) Cell {
+		cell := get(o, o.Final())
+		return cell.If(cell.kind != null && o.Uses(f.Flag))
+	}
 	return f
 }
 

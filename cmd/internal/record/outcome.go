@@ -94,15 +94,25 @@ func Names() []string {
 func (o *Outcome) Row() Row {
 	row := make(Row, 0, len(Fields))
 	var derived []string
-	for _, f := range Fields {
+	for i := range Fields {
+		f := &Fields[i]
 		cell := f.get(o)
-		if (f.Flag != nil && (o.Filed(f.Flag.Name) || (!f.fixed || o.Tasks != nil) && o.Given[f.Flag.Name] == "") || SetBy[f.Name] != "") && cell.kind != null {
+		if cell.kind != null && o.derives(f) {
 			derived = append(derived, f.Name+"="+cell.String())
 		}
 		row.Add(f.Name, cell)
 	}
 	row.Set(Derived, Text(strings.Join(derived, " ")))
 	return row
+}
+
+// derives reports whether a field is an input that lcsim or a card file filled in, or may be taken for one.
+func (o *Outcome) derives(f *Field) bool {
+	if f.Flag == nil {
+		return SetBy[f.Name] != ""
+	}
+	defaultVaries := !f.fixed || o.Tasks != nil
+	return o.Filed(f.Flag.Name) || defaultVaries && o.Given[f.Flag.Name] == ""
 }
 
 // ParseDerived returns the values that a cell of the Derived column lists, by field.

@@ -68,8 +68,10 @@ var Flags = slices.Concat(cardFlags, trafficFlags, fileFlags, schemeFlags, recor
 
 // Find returns the flag with a name, or nil.
 func Find(name string) *Flag {
-	if i := slices.IndexFunc(Flags, func(f Flag) bool { return f.Name == name }); i >= 0 {
-		return &Flags[i]
+	for i := range Flags {
+		if Flags[i].Name == name {
+			return &Flags[i]
+		}
 	}
 	return nil
 }

@@ -79,7 +79,7 @@ func (r Runner) answer(ctx context.Context, job Job) Result {
 		return Result{Err: job.Locate(err)}
 	}
 	cardFailed := slices.ContainsFunc(o.All(), (*record.Outcome).FailsCheck)
-	return Result{Row: append(job.Extra, o.Row()...), Failed: o.FailsCheck(), CardFailed: cardFailed, Used: o.Given, Warnings: o.Cautions()}
+	return Result{Row: slices.Insert(o.Row(), 0, job.Extra...), Failed: o.FailsCheck(), CardFailed: cardFailed, Used: o.Given, Warnings: o.Cautions()}
 }
 
 func (r Runner) outcome(ctx context.Context, job Job, setup *settings.Setup) (*record.Outcome, error) {

@@ -83,11 +83,14 @@ func boundsFrom(m Model, theta []float64, first, n int) []Bound {
 	return out
 }
 
-// normalized returns a copy of theta that sums to 1, if there is one.
+// normalized returns theta scaled to a sum of 1, if it can be. The result may be theta itself.
 func normalized(theta []float64) ([]float64, bool) {
 	sum := floats.SumCompensated(theta)
 	if !positive(sum) || floats.Min(theta) < 0 {
 		return nil, false
+	}
+	if sum == 1 {
+		return theta, true
 	}
 	shares := make([]float64, len(theta))
 	for i, t := range theta {

@@ -1,6 +1,9 @@
 package fisher
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // DS is dual sampling: a flow is kept if its SYN is sampled, at rate PF; its
 // other packets are sampled at rate PP; and sequence numbers reveal every
@@ -21,21 +24,35 @@ func (m DS) fill(theta []float64, first int, out []Bound) {
 	if !m.valid() {
 		return
 	}
-	q, pp, pf := widen(1-m.PP), widen(m.PP), widen(m.PF)
-	var tail wide
-	for k := len(theta); k >= first; k-- {
+	last := first + len(out) - 1
+	q, pp, pf, tail := widen(1-m.PP), widen(m.PP), widen(m.PF), m.tail(theta[last:])
+	for k := last; k >= first; k-- {
 		share := widen(theta[k-1])
 		next := q.mul(share.add(tail))
-		if k-first < len(out) {
-			blur := tail
-			if k > 1 {
-				blur = blur.add(next)
-			}
-			flows := share.mul(widen(complement(theta, k)))
-			out[k-first] = boundOf(flows.add(blur.div(pp)).div(pf).float())
+		blur := tail
+		if k > 1 {
+			blur = blur.add(next)
 		}
+		flows := share.mul(widen(complement(theta, k)))
+		out[k-first] = boundOf(flows.add(blur.div(pp)).div(pf).float())
 		tail = next
 	}
+}
+
+// tail is Tₖ, given the shares of the sizes above k. It is summed in float64, which is far
+// quicker than wide, unless it is so small that underflow may have changed it.
+func (m DS) tail(above []float64) (tail wide) {
+	var quick float64
+	for _, share := range slices.Backward(above) {
+		quick = (1 - m.PP) * (share + quick)
+	}
+	if quick > wideDown {
+		return widen(quick)
+	}
+	for _, share := range slices.Backward(above) {
+		tail = widen(1 - m.PP).mul(widen(share).add(tail))
+	}
+	return tail
 }
 
 // Column returns the probabilities that a flow of k packets is observed with

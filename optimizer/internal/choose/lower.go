@@ -107,7 +107,8 @@ func (c Chooser) lowerUnderOne(points []Point, stress offer.Stress) (simulated b
 	}
 	for round := range rounds {
 		before, turns := slices.Clone(points), false
-		for _, pat := range stress.Patterns(c.At(points).Card) {
+		c.Judge = c.At(points)
+		for _, pat := range stress.Patterns(c.Card) {
 			turns = turns || pat.Turns
 			if pat.Turns && round == 0 { // the rates may have far to fall
 				pat.Runs = queue.UsualRuns
@@ -186,7 +187,8 @@ func (c Chooser) lowerFor(points []Point, pat offer.Pattern) (simulated bool) {
 		return false
 	}
 	pat.Quick = pat.Turns && k.pair
-	pat = c.At(points).WithRuns(pat)
+	c.Judge = c.At(points)
+	pat = c.WithRuns(pat)
 	excess := func(share, x float64) loss.Estimate { return c.At(k.at(share, x)).Excess(pat) }
 	share, allowed, tolerance := 0.5, 1.0, search.Exact
 	if pat.Kinds[0] != pat.Kinds[1] {

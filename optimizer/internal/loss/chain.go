@@ -15,13 +15,16 @@ func chain(o offer.Offer) (losses []Estimate, applies bool) {
 	}
 	// The logarithm of a small loss goes as one over the variance of the work. Twice its
 	// distortion also covers that of the higher moments; a test holds this against simulation.
-	doubt := 2 * max(classes(o, 0).Distortion(), classes(o, 1).Distortion())
+	var doubt float64
+	if len(o.Streams) > 1 {
+		doubt = 2 * max(classes(o, 0).Distortion(), classes(o, 1).Distortion())
+	}
 	for i := range o.Streams {
-		e := steadily(o, 0, i)
 		if o.Turns() {
-			e = inTurns(o, i)
+			losses = append(losses, inTurns(o, i).widened(doubt))
+		} else {
+			losses = append(losses, steadily(o, 0, i).widened(doubt))
 		}
-		losses = append(losses, e.widened(doubt))
 	}
 	return losses, true
 }
@@ -54,7 +57,8 @@ func alternation(o offer.Offer, stream int) (a queue.Alternation, bothKinds bool
 		Access: o.Link.Slots(o.Unit.FlatBurst()), Depth: o.Unit.FIFO, Kinds: [2]queue.Streams{classes(o, 0), classes(o, 1)},
 		Own: stream, Resolution: o.Streams[stream].Limit, Quick: o.Quick,
 	}
-	return a, len(slices.Concat(a.Kinds[0]...)) > 0 && len(slices.Concat(a.Kinds[1]...)) > 0
+	hasJobs := func(classes []queue.Class) bool { return len(classes) > 0 }
+	return a, slices.ContainsFunc(a.Kinds[0], hasJobs) && slices.ContainsFunc(a.Kinds[1], hasJobs)
 }
 
 // inTurns is a stream's loss while two kinds of packet take turns.

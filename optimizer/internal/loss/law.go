@@ -134,7 +134,7 @@ func (m *model) newSurge(at bottleneck, theta float64) surge {
 // the mean of exp(θ·(score − what is served)) over a slot is 1. If no surge outruns the bottleneck,
 // it returns false, and the θ at which nearly every slot brings it all that it can.
 func (m *model) likeliest(at bottleneck) (theta, slowestPace float64, overloads bool) {
-	const nearlyEvery = 30 // to one
+	const nearlyEvery = 30  // to one
 	const negligible = 0.01 // a stream with such a share of the commonest's score needs no stronger surge
 	rarest, commonest, slight := 1.0, 0.0, m.newLaw(at, tinyTheta)
 	for side := range m.sides {

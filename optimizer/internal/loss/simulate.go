@@ -142,7 +142,7 @@ func (m *model) power() float64 {
 func (m *model) wellEnough(e Estimate, limit, effort float64) bool {
 	const far, widest, ofTheRate = 2, 2.5, 0.016
 	const narrow = 1.4 // an interval that rests on a hundred observations or more
-	const seen = 1e-3 // a loss that they cannot miss
+	const seen = 1e-3  // a loss that they cannot miss
 	// A first few episodes may err far low, and the more so the rarer the loss and the less sure they are.
 	doubted := max(0, e.High-Resolution*limit)
 	width := e.High / e.Low

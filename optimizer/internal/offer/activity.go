@@ -22,7 +22,7 @@ func (c *Card) JobActivity(task, k int, pat Pattern) (a memory.Activity) {
 // policed is the share of a task's selected packets that its policer passes.
 func (c *Card) policed(task int, pat Pattern) float64 {
 	var samples float64
-	for _, each := range c.choices(task, pat) {
+	for _, each := range c.choices(nil, task, pat) {
 		samples += each.chance * float64(c.Link.PacketsPerSecond(0))
 	}
 	if most := float64(c.Tasks[task].MaxSamples); most > 0 && samples > most {

@@ -41,21 +41,27 @@ type Task struct {
 
 // A Card is tasks that bear on each other through their memories. One task is the least.
 type Card struct {
-	// Link is the one that packets come on, and Described the one that the user gave.
-	Link, Described hwmodel.Link
-	Traffic         workloads.Traffic
-	Flows           workloads.Population // all of the traffic's, however large
-	Memories        []memory.Unit
-	Tasks           []Task // in the order in which the jobs of one packet enter a FIFO
+	*setting
+	Link     hwmodel.Link // the one that packets come on
+	Memories []memory.Unit
+	Tasks    []Task // in the order in which the jobs of one packet enter a FIFO
 
 	kinds []kind
 	heavy func() Pattern
-	paces *paces
+}
+
+// A setting is what all the variants of a card share.
+type setting struct {
+	Described hwmodel.Link // as the user gave it
+	Traffic   workloads.Traffic
+	Flows     workloads.Population // all of the traffic's, however large
+	paces     paces
 }
 
 // New lays tasks over memories.
 func New(link hwmodel.Link, traffic workloads.Traffic, memories []memory.Unit, tasks []Task) (*Card, error) {
-	c := &Card{Link: link, Described: link, Traffic: traffic, Flows: traffic.Uncut(), Memories: memories, Tasks: slices.Clone(tasks), paces: &paces{}}
+	shared := &setting{Described: link, Traffic: traffic, Flows: traffic.Uncut()}
+	c := &Card{setting: shared, Link: link, Memories: memories, Tasks: slices.Clone(tasks)}
 	return c, c.lay()
 }
 
@@ -100,21 +106,22 @@ func (t Task) At(p schemes.Params) Task {
 }
 
 // At returns the card with each task at the rates that a function gives for its number.
-func (c Card) At(rates func(task int) schemes.Params) *Card {
-	c.Tasks = slices.Clone(c.Tasks)
-	for n, t := range c.Tasks {
-		if p := rates(n); p != t.Params {
-			c.Tasks[n] = t.At(p)
-		}
+func (c *Card) At(rates func(task int) schemes.Params) *Card {
+	for n := range c.Tasks {
+		c = c.WithRates(n, rates(n))
 	}
-	return &c
+	return c
 }
 
 // WithRates returns the card with one task at other rates.
-func (c Card) WithRates(task int, p schemes.Params) *Card {
-	c.Tasks = slices.Clone(c.Tasks)
-	c.Tasks[task] = c.Tasks[task].At(p)
-	return &c
+func (c *Card) WithRates(task int, p schemes.Params) *Card {
+	if p == c.Tasks[task].Params {
+		return c
+	}
+	other := *c
+	other.Tasks = slices.Clone(c.Tasks)
+	other.Tasks[task] = c.Tasks[task].At(p)
+	return &other
 }
 
 // WithMemories returns the card with a change to each memory.

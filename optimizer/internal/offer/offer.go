@@ -145,7 +145,8 @@ func (c *Card) jobs(task, k int, pat Pattern) (jobs []Job, reach float64) {
 	}
 	cached := !pat.Uncached && pat.HotFlows > 0 && c.onEveryPort(pat.HotFlows) <= t.Cache()
 	var selected float64
-	for _, each := range c.choices(task, pat) {
+	var few [8]choice // as many as are usual, which then need no allocation
+	for _, each := range c.choices(few[:0], task, pat) {
 		ask := func(chance float64, legs []datapath.Leg) {
 			for _, leg := range legs {
 				if leg.Memory == k {

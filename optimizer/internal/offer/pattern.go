@@ -95,8 +95,8 @@ type choice struct {
 	heavy       bool // it is the heavy flow's
 }
 
-// choices returns the jobs that a pattern without turns brings a task.
-func (c *Card) choices(task int, pat Pattern) (jobs []choice) {
+// choices appends the jobs that a pattern without turns brings a task.
+func (c *Card) choices(jobs []choice, task int, pat Pattern) []choice {
 	t := &c.Tasks[task]
 	add := func(share float64, heavy bool) {
 		kinds, probes := t.Kinds, t.chains.probes
