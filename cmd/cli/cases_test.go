@@ -62,6 +62,14 @@ func TestAgeingLeavesTimeForTheAdaptationsOfAFullTable(t *testing.T) {
 	expect(t, answer(t, card+task+" --traffic syn-flood --packets 1e5"), "verdict=feasible")
 }
 
+// The flows of one lifetime would fit this table, but not below its headroom.
+func TestAgeingLeavesTimeForAdaptationsBelowTheHeadroom(t *testing.T) {
+	t.Parallel()
+	const card = "--link 400ge --sram 12ns --max-loss 1e-3 --scheme anf --pstart 0.013 --tmax 139 --headroom 0.3 --idle-timeout 8.37us --ageing 8.37us"
+	expect(t, answer(t, card+" --traffic syn-flood --packets 5e6"), "reason~ageing had not ended")
+	expect(t, answer(t, "optimize "+card), "binding_stress=ageing; feasible=false")
+}
+
 func TestEachTableKeepsToItsOwnRoom(t *testing.T) {
 	t.Parallel()
 	expect(t, tasksIn(t, "small-table", "--traffic worst --packets 1e6 --set nf.tmax=3000")[0], "feasible=true; table_peak=3000")

@@ -120,10 +120,11 @@ func (w Work) slowest(task int, chores []datapath.Chore, lots float64, pat offer
 	return slots
 }
 
-// unlucky is how much longer some chores take in a period that has a refresh more than its share, and
-// whose jobs come five standard deviations above their mean, as about one in a million does.
+// deviations is how far above their mean the jobs or flows of a period come, about once in a million.
+const deviations = 5
+
+// unlucky is how much longer some chores take in such a period, if it has a refresh more than its share too.
 func (w Work) unlucky(chores []datapath.Chore, period float64, pat offer.Pattern) (slots float64) {
-	const deviations = 5
 	for _, chore := range chores {
 		k := chore.Memory
 		load := w.Card.JobLoad(k, pat)
@@ -168,7 +169,11 @@ func (w Work) adaptationsWithin(t offer.Task, period hwmodel.Time) float64 {
 	if t.Interval > 0 {
 		lifetime = min(lifetime, max(t.Interval, period))
 	}
-	tables := func(span hwmodel.Time) float64 { return w.Card.Link.Slots(span) * t.Opens() / float64(t.Records) }
+	capacity := max(float64(t.Records)*float64(1-t.Headroom), 1) // at which it adapts
+	tables := func(span hwmodel.Time) float64 {
+		flows := w.Card.Link.Slots(span) * t.Opens()
+		return (flows + deviations*math.Sqrt(flows*(1-t.Opens()))) / capacity
+	}
 	return math.Log(min(1+tables(period), tables(lifetime))) / -math.Log(Mu(t))
 }
 
