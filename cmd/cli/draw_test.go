@@ -55,7 +55,7 @@ func (c drawnCard) String() string {
 }
 
 // answer returns the outcome of each task. Keys that a task has no use for are left out of it.
-func (c drawnCard) answer(t *testing.T, execute bool) []*record.Outcome {
+func (c drawnCard) answer(t testing.TB, execute bool) []*record.Outcome {
 	loader := settings.NewLoader()
 	defer loader.Close()
 	var optional []string
