@@ -163,9 +163,11 @@ func (c Chooser) SafeOf(task int, chosen Choice, safely bool) Choice {
 	}
 	points[task] = c.Start(task, schemes.Params{})
 	c.lowerToOwnLimits(task, points)
+	highest, inUse := points[task], chosen.Points[task]
 	c.lowerToSafe(points)
 	// Where the others leave little room, a search among simulations can end far below rates that hold.
-	if inUse := chosen.Points[task]; points[task].below(inUse) && !c.Flat() && c.AreSafe(chosen.Points) {
+	passedOver := points[task].below(inUse) && inUse.below(highest)
+	if passedOver && !c.Flat() && c.AreSafe(chosen.Points) {
 		points[task].Params = inUse.Params
 	}
 	return c.confirmed(points)
