@@ -70,6 +70,14 @@ func TestAgeingLeavesTimeForAdaptationsBelowTheHeadroom(t *testing.T) {
 	expect(t, answer(t, "optimize "+card), "binding_stress=ageing; feasible=false")
 }
 
+// A read-out that falls due in a long pause runs then, whichever task gets the next packet first.
+func TestAPauseLeavesTimeForALaterTasksReadOut(t *testing.T) {
+	t.Parallel()
+	const card = `{version: 1, link: oc48, load: 0.3, burst: 64, packet-sizes: imix, flows: 1e4, memories: {m: {part: 5ns}},
+  tasks: {first: {scheme: cm, in: m}, second: {scheme: cm, in: m, counters: 300, interval: 113us}}}`
+	expect(t, tasksOf(t, "", card)[1], "verdict=feasible")
+}
+
 func TestEachTableKeepsToItsOwnRoom(t *testing.T) {
 	t.Parallel()
 	expect(t, tasksIn(t, "small-table", "--traffic worst --packets 1e6 --set nf.tmax=3000")[0], "feasible=true; table_peak=3000")
