@@ -37,6 +37,8 @@ func OptimizeCard(ctx context.Context, problems []Problem) ([]*Plan, error) {
 // Share settles the rates of a card's tasks as OptimizeCard does. It returns the problems with each
 // other's tasks filled in, for Optimize or Evaluate to judge one by one; each of those calls solves
 // the card afresh.
+//
+// Deprecated: OptimizeCard and EvaluateCard solve the card once.
 func Share(ctx context.Context, problems []Problem) ([]Problem, error) {
 	if slices.ContainsFunc(problems, func(p Problem) bool { return p.Card.Sharing == nil }) {
 		return nil, errNoSharing

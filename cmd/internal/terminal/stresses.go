@@ -42,6 +42,9 @@ func Stresses(o *record.Outcome) [][]string {
 
 // found words a stress's figure.
 func found(s optimizer.Stress) string {
+	if math.IsInf(s.Value, 1) { // the packets leave a scan no time
+		return "never ends"
+	}
 	return Percent(s.Value) + " " + map[string]string{"loss": "lost", "refused": "refused", "headroom": "headroom", "time": "of its period"}[s.Measure]
 }
 
