@@ -81,7 +81,7 @@ func (f *Finder) sample(m *model, surges []surge, spell slowSpell) []Estimate {
 	pilot.most = max(pilot.fewest, pilot.most/pilotShare)
 	losses, seen, known := f.estimate(m, pilot, 0)
 	if known || !slices.ContainsFunc(losses, func(e Estimate) bool { return e.Value > 0 }) || f.ctx.Err() != nil {
-		return losses
+		return spell.addedTo(losses, len(seen), m.Limit())
 	}
 	shown := make([]float64, len(surges))
 	for _, o := range seen {
@@ -90,8 +90,8 @@ func (f *Finder) sample(m *model, surges []surge, spell slowSpell) []Estimate {
 	for k := range shares {
 		shares[k] = evenly*shares[k] + (1-evenly)*shown[k]/floats.Sum(shown)
 	}
-	losses, _, _ = f.estimate(m, newSampling(m, surges, shares).method(spell), pilot.most)
-	return losses
+	losses, seen, _ = f.estimate(m, newSampling(m, surges, shares).method(spell), pilot.most)
+	return spell.addedTo(losses, len(seen), m.Limit())
 }
 
 // estimate runs pieces, from the given number on, until every stream's loss is known well enough or

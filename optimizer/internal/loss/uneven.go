@@ -15,7 +15,7 @@ import (
 // it falls behind. No surge can make that likelier, so episodes show only the slow spells that
 // chance brings them. That matters near saturation, and most where nearly every slot brings a job.
 // There queueing theory gives the loss roughly, and the part of it that is out of the episodes'
-// sight is added to the upper end of their interval.
+// sight is added to their estimate, but not to its lower end.
 
 // A slowSpell is the likeliest way for the FIFO to fill, if the memory's unevenness is counted too.
 type slowSpell struct {
@@ -26,12 +26,22 @@ type slowSpell struct {
 
 // unseen is the loss that needs a slower spell than any of so many episodes has met.
 func (s slowSpell) unseen(episodes int) float64 {
-	if s.loss == 0 {
+	if s.loss == 0 || episodes == 0 {
 		return 0
 	}
 	met := -distuv.UnitNormal.Quantile(1 / float64(episodes)) // in standard deviations
 	needed := math.Sqrt(-2 * s.ofMemory * math.Log(s.loss))
 	return s.loss * distuv.UnitNormal.CDF((needed-met)/math.Sqrt(1-s.ofMemory))
+}
+
+// addedTo raises the values of some losses by that, as their upper ends have been, unless it is too small to tell.
+func (s slowSpell) addedTo(losses []Estimate, episodes int, limit float64) []Estimate {
+	if unseen := s.unseen(episodes); unseen > Resolution*limit {
+		for i := range losses {
+			losses[i].Value = min(losses[i].Value+unseen, 1)
+		}
+	}
+	return losses
 }
 
 // slowSpell continues the tail of the jobs that the memory holds, as a first plain run counted them. It
