@@ -56,7 +56,11 @@ func withMargin(m optimizer.Mean, write func(float64) string) string {
 	case 1:
 		return write(m.Value)
 	}
-	return write(m.Value) + " ± " + write(m.Margin)
+	value, margin := write(m.Value), write(m.Margin)
+	if strings.HasSuffix(value, "%") != strings.HasSuffix(margin, "%") { // a tiny share is written bare, but not beside a percentage
+		value, margin = inPercent(m.Value), inPercent(m.Margin)
+	}
+	return value + " ± " + margin
 }
 
 // stdError writes a single run's standard error, to follow its estimate. The mean of

@@ -157,14 +157,17 @@ func Rate(rate hwmodel.Probability) string { return Cell(record.Rate(rate)) }
 
 // Percent writes a share as a percentage, unless it is tiny.
 func Percent[T ~float64](share T) string {
-	switch v := float64(share); {
-	case math.Abs(v) < 1e-4:
-		return Num(v)
-	case math.Abs(v) >= 9.995:
-		return Num(100*v) + "%"
-	default:
-		return strconv.FormatFloat(100*v, 'g', 3, 64) + "%"
+	if math.Abs(float64(share)) < 1e-4 {
+		return Num(share)
 	}
+	return inPercent(float64(share))
+}
+
+func inPercent(share float64) string {
+	if math.Abs(share) >= 9.995 {
+		return Num(100*share) + "%"
+	}
+	return strconv.FormatFloat(100*share, 'g', 3, 64) + "%"
 }
 
 func scaled(v float64, units ...string) string {
