@@ -1,7 +1,6 @@
 package workloads
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
@@ -18,38 +17,48 @@ type pending struct {
 // A calendar sorts packets that lie within a horizon of the present. It is a ring
 // of buckets, each of which is put in order when its turn comes.
 type calendar struct {
-	buckets    [][]pending
+	buckets    []bucket
 	shift      uint // a bucket spans 2^shift picoseconds
 	next, last int64
-	// coming holds what was added to the next bucket since it became that. Under churn that
-	// is most packets, which so stay in the processor's cache.
-	coming []pending
+	// spare holds the pages of the buckets that were taken. To use them again keeps the calendar
+	// as small as what is pending, and most of churn's packets in the processor's cache.
+	spare [][]pending
 }
+
+// A bucket keeps its packets in pages, in the order in which they were added.
+type bucket struct {
+	open []pending
+	full [][]pending
+}
+
+// pageSize is small beside a bucket, so that the open pages waste little.
+const pageSize = 128
 
 // newCalendar is for about so many packets within the horizon, and times before an end.
 func newCalendar(horizon, packets, end float64) calendar {
 	const perBucket, fewestBuckets, mostBuckets = 2048, 64, 8192
 	width := horizon / min(max(packets/perBucket, fewestBuckets), mostBuckets)
 	c := calendar{shift: uint(bits.Len64(uint64(max(width, end/1e7))))}
-	c.buckets, c.last = make([][]pending, 1<<bits.Len64(uint64(horizon)>>c.shift+1)), int64(end)>>c.shift
+	c.buckets, c.last = make([]bucket, 1<<bits.Len64(uint64(horizon)>>c.shift+1)), int64(end)>>c.shift
 	return c
 }
 
 func (c *calendar) add(p pending) {
-	bucket := &c.buckets[int(p.at>>c.shift)&(len(c.buckets)-1)]
-	if int64(p.at>>c.shift) == c.next {
-		bucket = &c.coming
+	b := &c.buckets[int(p.at>>c.shift)&(len(c.buckets)-1)]
+	if len(b.open) == cap(b.open) {
+		c.turnPage(b)
 	}
-	*bucket = append(*bucket, p)
+	b.open = append(b.open, p)
 }
 
-// reserve makes room at once for so many packets, spread evenly before the end.
-func (c *calendar) reserve(packets float64) {
-	mean := packets / float64(max(c.last, 1))
-	each := int(mean + 4*math.Sqrt(mean))
-	room := make([]pending, each*min(int(c.last)+1, len(c.buckets)))
-	for i := 0; len(room) > 0; i++ {
-		c.buckets[i], room = room[:0:each], room[each:]
+func (c *calendar) turnPage(b *bucket) {
+	if b.open != nil {
+		b.full = append(b.full, b.open)
+	}
+	if last := len(c.spare) - 1; last >= 0 {
+		b.open, c.spare = c.spare[last][:0], c.spare[:last]
+	} else {
+		b.open = make([]pending, 0, pageSize)
 	}
 }
 
@@ -60,9 +69,12 @@ func (c *calendar) bucketEnds() float64 { return float64((c.next + 1) << c.shift
 
 // take gives the next bucket's packets to a sorter, which must sort them before more are added.
 func (c *calendar) take(s *sorter) {
-	bucket := &c.buckets[int(c.next)&(len(c.buckets)-1)]
-	s.parts = append(s.parts, *bucket, c.coming)
-	*bucket, c.coming = (*bucket)[:0], c.coming[:0]
+	b := &c.buckets[int(c.next)&(len(c.buckets)-1)]
+	if b.open != nil {
+		pages := append(b.full, b.open)
+		s.parts, c.spare = append(s.parts, pages...), append(c.spare, pages...)
+		*b = bucket{full: pages[:0]}
+	}
 	c.next++
 }
 

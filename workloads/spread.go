@@ -79,9 +79,7 @@ func newSpread(t Traffic, r Reading, link hwmodel.Link, w *wire, flows *Flows, s
 	}
 	for range makers {
 		own := m
-		if own.dice, own.calendar = newDice(s.dice.Uint64()), newCalendar(m.life*m.window, packets*m.window, m.span); !s.churns {
-			own.calendar.reserve(packets / float64(makers))
-		}
+		own.dice, own.calendar = newDice(s.dice.Uint64()), newCalendar(m.life*m.window, packets*m.window, m.span)
 		s.makers = append(s.makers, &own)
 	}
 	return s, nil
@@ -104,7 +102,7 @@ func withinLimits(made, pending, live float64) error {
 func (s *spread) refill() {
 	for c := &s.makers[0].calendar; len(s.due) == 0 && !c.over(); {
 		if s.churns {
-			s.startFlows(c.bucketEnds())
+			s.startFlows(min(c.bucketEnds(), s.makers[0].span))
 		}
 		for _, m := range s.makers {
 			m.calendar.take(&s.sorter)

@@ -43,12 +43,32 @@ func (s *spread) beginMix() {
 	all.Wait()
 }
 
-// startFlows makes the flows of churn that come before a time. They take the IDs in turn.
+// A start is a flow of churn that is about to be made.
+type start struct {
+	at   float64
+	size int
+}
+
+// startFlows makes the flows of churn that come before a time. Their sizes are drawn
+// some at a time, so that the cache misses in a long table of sizes overlap.
 func (s *spread) startFlows(until float64) {
+	var room [256]start
+	for s.nextStart < until {
+		starts := room[:0]
+		for s.nextStart < until && len(starts) < len(room) {
+			starts = append(starts, start{s.nextStart, s.sizes.draw(s.dice.Uint64()) + 1})
+			s.nextStart += s.dice.ExpFloat64() * s.startGap
+		}
+		s.makeFlows(starts)
+	}
+}
+
+// makeFlows gives the flows that have a packet in the run the IDs in turn.
+func (s *spread) makeFlows(starts []start) {
 	f, m, first := s.flows, s.makers[0], s.made
-	for until = min(until, m.span); s.nextStart < until; s.nextStart += s.dice.ExpFloat64() * s.startGap {
-		id, size := s.nextID, s.sizes.draw(s.dice.Uint64())+1
-		began, inRun := m.start(id, s.nextStart, size)
+	for _, flow := range starts {
+		id, size := s.nextID, flow.size
+		began, inRun := m.start(id, flow.at, size)
 		if !inRun {
 			continue
 		}
