@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -104,7 +106,6 @@ func explainedRows(columns [][]float64, counts []float64) (*mat.Dense, []float64
 type newtonSystem struct {
 	scaled *mat.Dense
 	matrix *mat.SymDense
-	factor mat.Cholesky
 }
 
 func newNewtonSystem(rows, n int) *newtonSystem {
@@ -122,13 +123,14 @@ func (s *newtonSystem) solve(b *mat.Dense, x, y, z, d, r []float64) []float64 {
 	for i := range x {
 		s.matrix.SetSym(i, i, s.matrix.At(i, i)*(1+ridge)+z[i]/x[i])
 	}
-	if !s.factor.Factorize(s.matrix) {
+	// mat.Cholesky would take as long again over a condition number, which is large
+	// and harmless close to the boundary.
+	factor, ok := lapack64.Potrf(s.matrix.RawSymmetric())
+	if !ok {
 		return nil
 	}
-	dx := make([]float64, len(x))
-	// The only error is a warning of a large condition number, which is normal
-	// and harmless close to the boundary.
-	_ = s.factor.SolveVecTo(mat.NewVecDense(len(dx), dx), mat.NewVecDense(len(r), r))
+	dx := slices.Clone(r)
+	lapack64.Potrs(factor, blas64.General{Rows: len(dx), Cols: 1, Stride: 1, Data: dx})
 	if floats.HasNaN(dx) {
 		return nil
 	}
