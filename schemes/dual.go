@@ -100,6 +100,9 @@ type dual struct {
 	spans   spans
 }
 
+// IgnoresHashes spares the run the hashing of millions of flows.
+func (e *dual) IgnoresHashes() bool { return !e.usesHashes() }
+
 func (e *dual) Process(b *workloads.Batch) {
 	if e.begin(b) && !b.Alternates {
 		e.top, e.sampler = e.PP, NewSampler(e.rng, e.PP)

@@ -93,6 +93,9 @@ type hold struct {
 	base, opens Sampler
 }
 
+// IgnoresHashes spares the run the hashing of millions of flows.
+func (e *hold) IgnoresHashes() bool { return !e.usesHashes() }
+
 func (e *hold) Process(b *workloads.Batch) {
 	e.begin(b)
 	for _, pick := range e.warm(b, e.countHeld(b, e.base.Picks(b), &e.opens, e.Records, func(slot) {})) {

@@ -94,6 +94,9 @@ type packets struct {
 	tcpOnly bool
 }
 
+// IgnoresHashes spares the run the hashing of millions of flows.
+func (e *packets) IgnoresHashes() bool { return !e.usesHashes() }
+
 func (e *packets) Process(b *workloads.Batch) {
 	e.begin(b)
 	for _, pick := range e.warm(b, e.sampler.Picks(b)) {

@@ -77,6 +77,11 @@ func (t *table) warmEnding(slots []slot) {
 			}
 		}
 	}
+	for _, s := range slots {
+		if records[s].hasLengths {
+			sum += uint32(t.lengths[s].packets)
+		}
+	}
 	if t.flows.Census() != nil {
 		sent, hashes := t.flows.Sent, t.flows.Hash
 		for _, s := range slots {
