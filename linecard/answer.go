@@ -39,6 +39,29 @@ func (a *Answer) addEstimate(e estimate, numerator, denominator float64) {
 	a.spread.addShare(e.spread, numerator/denominator)
 }
 
+// A flowEstimate is the sum of some of a flow's records. To list them is much faster than to look each flow up.
+type flowEstimate struct {
+	flow workloads.FlowID
+	estimate
+}
+
+// makeRoom does so for some more estimates. A full list is merged, so that it grows with the flows and not with their records.
+func (l *ledger) makeRoom(more int) {
+	if len(l.Queries) > 0 && len(l.estimates)+more > cap(l.estimates) {
+		merged := mergedByFlow(l.estimates)
+		l.estimates = slices.Grow(merged, max(more, len(merged)/2))
+	}
+}
+
+// mergedByFlow sorts estimates, and adds up those of each flow, in place.
+func mergedByFlow(estimates []flowEstimate) []flowEstimate {
+	return summedByFlow(estimates, func(e *flowEstimate) workloads.FlowID { return e.flow }, func(sum, e *flowEstimate) {
+		sum.add(e.Totals)
+		sum.spread.addShare(e.spread, 1)
+		sum.tight, sum.misread, sum.loose = sum.tight+e.tight, sum.misread+e.misread, sum.loose || e.loose
+	})
+}
+
 // Error is the relative error of an estimate of the packets. It is 0 for an
 // empty subpopulation.
 func (a Answer) Error(estimate float64) float64 {
@@ -95,7 +118,10 @@ func (l *ledger) answer() []Answer {
 	for a := range l.sentAlike {
 		bySize[a.each.Packets] += a.flows()
 	}
-	reference, estimated := weightedSample(l.sentAlike, l.Records, l.seed), slices.Sorted(maps.Keys(l.estimates))
+	var reference []drawn
+	if !l.NoReference {
+		reference = weightedSample(l.sentAlike, bySize, l.Records, l.seed)
+	}
 	hasTight := len(l.estimates) > 0
 	for _, e := range l.estimates {
 		hasTight = hasTight && !e.loose
@@ -122,8 +148,14 @@ func (l *ledger) answer() []Answer {
 				l.addTrue(of(run.first), run.flows(), run.each)
 			}
 		}
-		for _, flow := range estimated {
-			of(flow).addEstimate(*l.estimates[flow], 1, 1)
+		var members []flowEstimate
+		for i := range l.estimates {
+			if of(l.estimates[i].flow) != &neither {
+				members = append(members, l.estimates[i])
+			}
+		}
+		for _, e := range mergedByFlow(members) {
+			of(e.flow).addEstimate(e.estimate, 1, 1)
 		}
 		for _, d := range reference {
 			of(d.flow).Reference += d.weight

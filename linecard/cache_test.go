@@ -83,3 +83,25 @@ func TestAFullLinkSplitsNoFlowAtAnyRate(t *testing.T) {
 		assert.Equal(t, len(flows), len(records), "pf %g", pf)
 	}
 }
+
+// Both runs are calm. Only where the scan leaves half of its period spare may its rounds go untimed.
+func TestUntimedRoundsOfAgeingAreChargedAndLeaveNoPeriodInDoubt(t *testing.T) {
+	const entries = 20_000
+	ageingEvery := func(period hwmodel.Time) (*linecard.Result, linecard.Share) {
+		d := churning("ps", schemes.Params{PP: 1}, "1", 4e6)
+		d.Card.SRAM, d.Card.Outstanding, d.Card.Tmax = memory.Pipelined(250*ns, ns), 24, entries
+		d.IdleTimeout, d.Ageing = 100*hwmodel.Microsecond, period
+		d.Traffic.FlowDuration, d.Traffic.Duration = hwmodel.Millisecond, 300*hwmodel.Millisecond
+		r := run(t, d)
+		require.Positive(t, r.Untimed)
+		require.Zero(t, r.Overruns)
+		return r, r.Shares[0][1]
+	}
+	r, ageing := ageingEvery(5 * hwmodel.Millisecond)
+	assert.InDelta(t, 0.055/0.005, r.UntimedRounds, 2, "those after the first million jobs, which take 0.25 s")
+	assert.InEpsilon(t, entries/0.005, float64(ageing.Activity.Reads), 0.02)
+	assert.InEpsilon(t, float64(ageing.Activity.Reads+ageing.Activity.Writes)*250e-9/24, float64(ageing.Time), 0.05)
+
+	r, _ = ageingEvery(2 * hwmodel.Millisecond)
+	assert.Zero(t, r.UntimedRounds)
+}

@@ -54,12 +54,11 @@ func (l *ledger) observeLengths(b *workloads.Batch) {
 	if !l.lengthsDiffer {
 		return
 	}
-	mean := l.flows.Census().PacketBytes
+	mean, sent, excess := l.flows.Census().PacketBytes, l.flows.Sent, l.census.excessBytes
 	for i, flow := range b.Flow {
-		if l.flows.Sent[flow] > 0 {
-			l.census.excessBytes += float64(b.Bytes(i)) - mean
-		}
+		excess += float64(min(sent[flow], 1)) * (float64(b.Bytes(i)) - mean) // with no branch, the cache misses overlap
 	}
+	l.census.excessBytes = excess
 }
 
 func (l *ledger) addToCensus(r *schemes.Record, d draw) {
@@ -94,7 +93,8 @@ func (l *ledger) endCensus() (answers []Answer) {
 		l.census.bySize[k].spread.expected = l.expectedVariance(flows, packets)
 		l.expect(flows, Totals{Packets: packets, Bytes: packets * packetBytes})
 	}
-	rng, chances := mixer.Reference.Rand(l.seed), sampleChances(all, l.Records)
+	rng := mixer.Reference.Rand(l.seed)
+	limit, _ := rankLimit(bySize, float64(l.Records)) // of a weighted sample that holds so many on average
 	hasTight := l.accuracy.Estimate.Packets > 0 && !slices.ContainsFunc(l.census.bySize, func(e estimate) bool { return e.loose })
 	for i, q := range l.Queries {
 		a, members := Answer{Query: q, HasTight: hasTight}, make([]float64, len(all))
@@ -119,32 +119,13 @@ func (l *ledger) endCensus() (answers []Answer) {
 		a.True = totalsOf(members, packetBytes)
 		a.StdError = l.spreads.ofQuery(a)
 		for k, flows := range members {
-			drawn := flows
-			if whole := math.Floor(flows); whole > 0 && chances[k] < 1 {
-				drawn = distuv.Binomial{N: whole, P: chances[k], Src: rng}.Rand() * flows / whole / chances[k]
+			drawn, chance := flows, -math.Expm1(-float64(k+1)*limit)
+			if whole := math.Floor(flows); whole > 0 && chance < 1 {
+				drawn = distuv.Binomial{N: whole, P: chance, Src: rng}.Rand() * flows / whole / chance
 			}
 			a.Reference += drawn * float64(k+1)
 		}
 		answers = append(answers, a)
 	}
 	return answers
-}
-
-// sampleChances returns, by size, a flow's chance of a place in a weighted sample
-// that holds so many on average.
-func sampleChances(flows []float64, size int) []float64 {
-	chances := make([]float64, len(flows))
-	low, high := 1e-20, 50.0
-	for high > low*1.0001 {
-		limit := math.Sqrt(low * high)
-		for k := range chances {
-			chances[k] = -math.Expm1(-float64(k+1) * limit)
-		}
-		if floats.Dot(chances, flows) > float64(size) {
-			high = limit
-		} else {
-			low = limit
-		}
-	}
-	return chances
 }

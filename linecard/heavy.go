@@ -235,7 +235,7 @@ func (l *ledger) scoreInterval() {
 	l.eachSize(func(flows, packets float64) { h.addTruth(int64(flows), packets, threshold) })
 
 	byFlow := func(a, b recordSize) int { return cmp.Compare(a.flow, b.flow) }
-	records := summedByFlow(h.records, byFlow)
+	records := summedByFlow(h.records, func(r *recordSize) workloads.FlowID { return r.flow }, func(sum, r *recordSize) { sum.size += r.size })
 	estimates := records
 	if h.asked {
 		estimates = h.answers
@@ -259,20 +259,6 @@ func (l *ledger) sent(flow workloads.FlowID) float64 {
 		return float64(l.tally[flow].packets)
 	}
 	return float64(l.flows.Sent[flow])
-}
-
-// summedByFlow sorts records, and adds up those of each flow, in place.
-func summedByFlow(records []recordSize, byFlow func(a, b recordSize) int) []recordSize {
-	slices.SortFunc(records, byFlow)
-	sums := records[:0]
-	for _, r := range records {
-		if last := len(sums) - 1; last >= 0 && sums[last].flow == r.flow {
-			sums[last].size += r.size
-		} else {
-			sums = append(sums, r)
-		}
-	}
-	return sums
 }
 
 // perFlow ends the first pass. A census must have been summed up.

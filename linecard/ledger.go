@@ -1,6 +1,8 @@
 package linecard
 
 import (
+	"slices"
+
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
@@ -59,10 +61,10 @@ type ledger struct {
 	tally   []flowTally // in this interval
 	touched []workloads.FlowID
 
-	bySize     []float64 // the last entry takes the flows that are cut
-	truth      []Totals  // by flow, if tallied and queried
-	estimates  map[workloads.FlowID]*estimate
-	census     *censusTally // in place of all those, if the traffic has a census
+	bySize     []float64      // the last entry takes the flows that are cut
+	truth      []Totals       // by flow, if tallied and queried
+	estimates  []flowEstimate // if queried; a flow may have several
+	census     *censusTally   // in place of all those, if the traffic has a census
 	heavy      heavyTally
 	heavyShare float64 // the threshold for each packet of the traffic
 	spreads    spreads
@@ -106,9 +108,6 @@ func newLedger(t Task, traffic workloads.Traffic, seed uint64) *ledger {
 	l.lengthsDiffer = len(traffic.PacketSizes) > 1
 	l.cutShort = traffic.Packets > 0 && !traffic.Churns()
 	l.accuracy.Gaps = t.Scheme.Gaps(t.Params)
-	if len(t.Queries) > 0 {
-		l.estimates = map[workloads.FlowID]*estimate{}
-	}
 	return l
 }
 
@@ -116,7 +115,8 @@ func (l *ledger) begin(flows *workloads.Flows) {
 	if l.flows, l.tallied = flows, l.tallied || flows.TurnsOver(); flows.Census() != nil {
 		l.beginCensus()
 	} else if l.tallied {
-		if l.tally = make([]flowTally, len(flows.Sent)); l.estimates != nil {
+		l.tally = make([]flowTally, len(flows.Sent))
+		if len(l.Queries) > 0 {
 			l.truth = make([]Totals, len(l.tally))
 		}
 	}
@@ -161,13 +161,21 @@ func (l *ledger) add(r *schemes.Record, d draw) {
 	}
 	if l.census != nil {
 		l.addToCensus(r, d)
-	} else if l.estimates != nil {
-		e := l.estimates[r.Flow]
-		if e == nil {
-			e = &estimate{}
-			l.estimates[r.Flow] = e
-		}
-		e.take(r, d)
+	} else if l.first && len(l.Queries) > 0 {
+		l.makeRoom(1)
+		l.estimates = append(l.estimates, flowEstimate{flow: r.Flow})
+		l.estimates[len(l.estimates)-1].take(r, d)
+	}
+}
+
+// closeInterval comes after an interval's last packet, and before its records.
+func (l *ledger) closeInterval(executor schemes.Executor) {
+	sortByFlow(l.touched, func(flow *workloads.FlowID) workloads.FlowID { return *flow }) // so that tallies are read in order
+	l.ask(executor)
+	if l.first && l.census == nil && l.Scheme.RecordBytes > 0 { // room for the records, made at once
+		records := executor.Status().Occupied
+		l.heavy.records = slices.Grow(l.heavy.records, records)
+		l.makeRoom(records)
 	}
 }
 

@@ -27,7 +27,7 @@ type port struct {
 	policer *datapath.Policer // nil without one
 
 	// A long and steady run times this many jobs. If none had to wait, the rest are
-	// only counted, except beside background work.
+	// only counted, except beside a round of background work that is timed.
 	window, timed, untimed int64
 
 	selected, lost, lostAdapting, policed int64
@@ -60,6 +60,9 @@ func (p *port) declared(job int) bool {
 	return p.err == nil
 }
 
+// calm reports whether the next job can go untimed.
+func (p *port) calm() bool { return p.window > 0 && p.timed >= p.window && p.lane.Calm() }
+
 func (p *port) Admit(i int, w *schemes.Work) bool {
 	if uint(w.Job) >= uint(len(p.counted)) {
 		return p.declared(w.Job)
@@ -75,7 +78,7 @@ func (p *port) Admit(i int, w *schemes.Work) bool {
 	switch {
 	case !served:
 		p.policed++
-	case p.window > 0 && p.timed >= p.window && p.lane.Calm():
+	case p.calm():
 		p.untimed++
 		return true
 	default:

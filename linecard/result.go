@@ -21,7 +21,8 @@ type Result struct {
 	Policed              int64 // the lost packets that the policer dropped
 	// Untimed counts the jobs of churn, warm-up included, that were taken to be served
 	// because none of the first million had to wait for a banked or pipelined memory.
-	Untimed int64
+	// UntimedRounds counts the Rounds that were likewise taken to go at the pace of earlier ones.
+	Untimed, UntimedRounds int64
 
 	Memories []MemoryUse // in the order of Pipeline.Memories, with what every task took
 	Shares   [][]Share   // by memory

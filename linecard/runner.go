@@ -149,17 +149,44 @@ func (r *runner) advance(now hwmodel.Time) (next hwmodel.Time) {
 
 // start begins a round of a routine, and counts it as overrun if the last is not over.
 func (r *runner) start(each *routine) {
-	at, status := max(each.due, r.clear), r.executor.Status()
+	at := max(each.due, r.clear)
 	r.result.Rounds++
 	if left, _ := each.scan.Progress(at); left > 0 {
 		r.result.Overruns++
 	}
-	layout, logged := r.port.lane.Layout, 0
+	if r.port.calm() && r.foreseeable(at) {
+		r.result.UntimedRounds++
+		each.scan.Charge(r.chores(each))
+		return
+	}
+	r.port.unhurried = false
+	each.scan.Start(at, at+each.Period, r.chores(each))
+}
+
+// chores is a round of a routine, with the task's state as it now is.
+func (r *runner) chores(each *routine) []datapath.Chore {
+	layout, status, logged := r.port.lane.Layout, r.executor.Status(), 0
 	if log := layout.Find(schemes.Log); log >= 0 {
 		logged = 8 * int(status.StepBytes) / layout.Structures[log].Bits
 	}
-	r.port.unhurried = false
-	each.scan.Start(at, at+each.Period, layout.RoutineChores(each.Routine, status.Occupied, logged))
+	return layout.RoutineChores(each.Routine, status.Occupied, logged)
+}
+
+// foreseeable reports whether a round of a calm run can go untimed, as its jobs do. The rounds that
+// were timed must add up to all those that a window of jobs now meets, and to one at least. At their
+// pace the routines must also leave half of the time spare, so that a period in any doubt is timed.
+func (r *runner) foreseeable(now hwmodel.Time) bool {
+	const mostLoad = 0.5
+	window, load := float64(now)*float64(r.port.window)/float64(r.port.selected), 0.0
+	for i := range r.routines {
+		each := &r.routines[i]
+		took, timed := each.scan.Foresee(r.chores(each))
+		if timed < max(1, window/float64(each.Period)) {
+			return false
+		}
+		load += float64(took) / float64(each.Period)
+	}
+	return load <= mostLoad
 }
 
 func (r *runner) process(b *workloads.Batch) {
@@ -197,7 +224,7 @@ func (r *runner) flush(at hwmodel.Time) {
 	if r.exporter == nil {
 		r.executor.Flush(at)
 	} else {
-		r.ledger.ask(r.executor)
+		r.ledger.closeInterval(r.executor)
 		r.exporter.flush(at, max(at-r.opened, r.Interval), r.executor)
 		r.ledger.endInterval()
 	}

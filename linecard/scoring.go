@@ -13,6 +13,8 @@ type Scoring struct {
 	// AllFlows holds the estimates against every flow, and not only against those
 	// that the scheme can see. Schemes that see different flows can then be compared.
 	AllFlows bool
+	// NoReference says that Answer.Reference will not be read. It may then be left at 0, which spares a draw for every flow.
+	NoReference bool
 }
 
 // An Estimator is a way from a scheme's records or counters to the flow-size distribution.

@@ -211,6 +211,9 @@ func (v *Verdict) addNotes(p Problem) {
 	if n := v.Run.Untimed; n > 0 {
 		v.Assumes = append(v.Assumes, fmt.Sprintf("no wait for the %d jobs that were not timed, as for the million that were", n))
 	}
+	if n := v.Run.UntimedRounds; n > 0 {
+		v.Assumes = append(v.Assumes, fmt.Sprintf("the same pace for the %d rounds of background work that were not timed as for the %d that were", n, v.Run.Rounds-n))
+	}
 	if n := v.Run.Table.Evicted; n > 0 {
 		v.Warnings = append(v.Warnings, fmt.Sprintf("the full table ended %s of the records early, which splits or cuts their flows", numeral.Percent(float64(n)/float64(max(v.Run.Table.Admitted, n)), 3)))
 	}

@@ -24,6 +24,8 @@ type scanPart struct {
 	left, total int // accesses
 	from, done  hwmodel.Time
 	due         hwmodel.Time // when it should have ended
+	ever        int          // the accesses of all the rounds that were started
+	before      Usage        // its use when the last of them was
 	use         *Usage
 	turns       *turns
 }
@@ -59,6 +61,38 @@ func (scan *Scan) Start(t, due hwmodel.Time, chores []Chore) {
 			}
 		}
 		part.total, s.backlog = part.left, s.backlog+part.left
+		part.ever, part.before = part.ever+part.left, *part.use
+	}
+}
+
+// Foresee holds a round of some chores against those that were run, of which the last must be over. It
+// returns how long that one took, and how many such rounds they add up to. Those count for none
+// if the work has since grown by more than a tenth: a fuller table takes longer over each access.
+func (scan *Scan) Foresee(chores []Chore) (took hwmodel.Time, rounds float64) {
+	const mostGrowth = 1.1
+	accesses := make([]float64, len(scan.parts)) // by memory
+	for _, c := range chores {
+		accesses[c.Memory] += float64(c.Reads + c.Writes)
+	}
+	rounds = math.Inf(1)
+	for k, part := range scan.parts {
+		if accesses[k] > mostGrowth*float64(part.total) {
+			return 0, 0
+		}
+		if accesses[k] > 0 {
+			took, rounds = max(took, part.done-part.from), min(rounds, float64(part.ever)/accesses[k])
+		}
+	}
+	return took, rounds
+}
+
+// Charge counts a round that was foreseen, at the cost for each burst of the last that was run.
+func (scan *Scan) Charge(chores []Chore) {
+	for _, c := range chores {
+		use, before := &scan.Use[c.Memory], scan.parts[c.Memory].before
+		bursts := int64(c.Reads+c.Writes) * int64(c.Bursts)
+		use.add(bursts, float64(bursts)*(use.Busy-before.Busy)/float64(max(use.Bursts-before.Bursts, 1)))
+		use.Tally.add(c.Tally(), 1)
 	}
 }
 
