@@ -54,7 +54,11 @@ func (a *app) compare(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	a.track("schemes", int64(len(setups)))
-	c, err := compare.Run(cmd.Context(), setups, compare.Measure(measure), a.progress.step)
+	shown := compare.EveryField
+	if a.format == "table" && a.columns == nil {
+		shown = compare.Ranking
+	}
+	c, err := compare.Run(cmd.Context(), setups, compare.Measure(measure), shown, a.progress.step)
 	if err != nil {
 		return err
 	}

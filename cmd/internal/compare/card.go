@@ -89,10 +89,11 @@ func keepOnly(kept []*settings.Setup, task *settings.Setup) {
 	}
 }
 
-// answerOf executes a setup. On a card under churn it does not run a scheme that is infeasible without
-// a run: one that takes every packet of such a link may be too long to run at all.
-func answerOf(ctx context.Context, s *settings.Setup) (*record.Outcome, error) {
-	if s.Tasks != nil && s.Traffic.Churns() {
+// answerOf executes a setup. It does not run a scheme that is infeasible without a run on a card under
+// churn, where that may be too long to run at all, nor a swamped one of which only the reason is shown.
+func answerOf(ctx context.Context, s *settings.Setup, shown Shown) (*record.Outcome, error) {
+	churningCard := s.Tasks != nil && s.Traffic.Churns()
+	if churningCard || shown == Ranking && swamped(s) {
 		planned, err := record.Answer(ctx, s, false, linecard.Options{})
 		if err != nil {
 			return nil, err
@@ -106,6 +107,16 @@ func answerOf(ctx context.Context, s *settings.Setup) (*record.Outcome, error) {
 		return nil, err
 	}
 	return withOthers(executed), nil
+}
+
+// swamped reports whether a scheme has a job for every packet at any rates, and no memory as fast as the link.
+// It decides no verdict, but only that a plan is worth making first: a scheme that passes is planned twice.
+func swamped(s *settings.Setup) bool {
+	p := s.Pipeline()
+	d, _ := s.Scheme.Declaration(p.Tasks[0].Config) // the setup has been validated
+	everyPacket := slices.ContainsFunc(d.Stresses, func(stress schemes.Stress) bool { return stress.Selected() >= 1 })
+	mayKeepUp := slices.ContainsFunc(p.Memories, func(m memory.Unit) bool { return m.FlatBurst() <= p.Link.Slot() })
+	return everyPacket && !mayKeepUp && s.Policy != optimizer.Traffic
 }
 
 // withOthers returns a task's outcome with the verdict of the task that fares worst beside it, and

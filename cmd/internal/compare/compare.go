@@ -32,6 +32,15 @@ const (
 	ByHeavy Measure = "heavy" // the F1 score of the heavy hitters, and then the error of their sizes
 )
 
+// Shown says how much of a comparison will be read.
+type Shown int
+
+// How much may be read.
+const (
+	EveryField Shown = iota
+	Ranking          // the schemes' own errors, and why the others are infeasible
+)
+
 // A Comparison holds the outcomes, best first: the ranked ones, then the feasible
 // ones that the measure does not apply to, then the infeasible ones.
 type Comparison struct {
@@ -140,16 +149,17 @@ func EachScheme(loader *settings.Loader, values settings.Values) ([]*settings.Se
 
 // Run executes the setups in parallel, calling done after each, and ranks them. Unless
 // their trials are given, each gets a few seeds, and those that may be the best get more.
-func Run(ctx context.Context, setups []*settings.Setup, measure Measure, done func()) (*Comparison, error) {
+func Run(ctx context.Context, setups []*settings.Setup, measure Measure, shown Shown, done func()) (*Comparison, error) {
 	c := &Comparison{Measure: measure}
 	few, more := seeds(setups[0])
 	for _, setup := range setups {
+		setup.NoReference = shown == Ranking
 		c.Outcomes = append(c.Outcomes, &record.Outcome{Setup: setup})
 	}
 	unrun := make([]error, len(setups))
 	err := each(ctx, c.Outcomes, func(ctx context.Context, o *record.Outcome) error {
 		defer done()
-		answer, err := answerOf(ctx, o.Setup)
+		answer, err := answerOf(ctx, o.Setup, shown)
 		if err != nil && o.Tasks != nil && ctx.Err() == nil { // a card's traffic may be too much to run for some schemes
 			unrun[slices.Index(c.Outcomes, o)] = fmt.Errorf("%s could not be run, and is not ranked: %w", o.Scheme.Name, err)
 			return nil

@@ -12,13 +12,13 @@ func ExampleRun() {
 	loader := settings.NewLoader()
 	defer loader.Close()
 	setups, _ := compare.Setups(loader, settings.Values{"scheme": "sh,anf,ps,fs", "sizes": "uniform:5"})
-	c, _ := compare.Run(context.Background(), setups, compare.BySizes, func() {})
+	c, _ := compare.Run(context.Background(), setups, compare.BySizes, compare.Ranking, func() {})
 	for _, o := range c.Outcomes {
-		fmt.Println(o.Rank, o.Scheme.Name, o.Verdict.Feasible())
+		fmt.Println(o.Rank, o.Scheme.Name, o.Plan.Grade, o.Verdict != nil)
 	}
 	// Output:
-	// 1 fs true
-	// 2 ps true
-	// 0 anf true
-	// 0 sh false
+	// 1 fs this-traffic-only true
+	// 2 ps feasible true
+	// 0 anf feasible true
+	// 0 sh infeasible false
 }
