@@ -78,6 +78,14 @@ func TestAPauseLeavesTimeForALaterTasksReadOut(t *testing.T) {
 	expect(t, tasksOf(t, "", card)[1], "verdict=feasible")
 }
 
+// The first task in an overloaded FIFO loses nothing, but its scan gets no time.
+func TestAnotherTasksHotFlowStarvesAScan(t *testing.T) {
+	t.Parallel()
+	const card = `{version: 1, link: oc192, max-loss: 1e-3, flows: 1000, memories: {m: {part: 6ns, fifo: 40}}, tasks: {
+  first: {scheme: nf, in: m, pp: 0.1, tmax: 1000, idle-timeout: 1ms, ageing: 1ms}, second: {scheme: elastic, in: m}, third: {scheme: fss, in: m, pf: 0.1}}}`
+	expect(t, tasksOf(t, "optimize", card)[0], "verdict=this-traffic-only; stress_loss<1e-3; binding_stress=ageing")
+}
+
 func TestEachTableKeepsToItsOwnRoom(t *testing.T) {
 	t.Parallel()
 	expect(t, tasksIn(t, "small-table", "--traffic worst --packets 1e6 --set nf.tmax=3000")[0], "feasible=true; table_peak=3000")

@@ -90,7 +90,8 @@ func (j Judge) Roomy() Checks {
 }
 
 // InTime checks that read-out and ageing end within their periods, beside many flows and beside any
-// other patterns.
+// other patterns. In the Lab, one under which a task loses too much is left out for that task: then
+// that is its fault, and not what the pattern does to its routines.
 func (j Judge) InTime(scope Scope, others ...offer.Pattern) Checks {
 	return j.forEach(scope, func(n int, t offer.Task, add adder) {
 		if len(t.Layout.Routines()) == 0 {
@@ -98,14 +99,17 @@ func (j Judge) InTime(scope Scope, others ...offer.Pattern) Checks {
 		}
 		share := j.Background().PeriodShare(n, offer.Pattern{})
 		for _, pat := range others {
+			if scope == Lab && j.lossChecks(Lab, "", j.asSelected(pat))[n].Outcome() != Holds {
+				continue
+			}
 			share = max(share, j.Background().PeriodShare(n, pat))
 		}
 		add(Periods, loss.Exactly(share), 1)
 	})
 }
 
-// BesideRoutines returns the patterns of few flows that routines must keep up beside. It leaves out
-// those that lose too much: then that is the fault, and not what it does to the routines.
+// BesideRoutines returns the patterns of few flows beside which rates are lowered until the routines
+// keep up. It leaves out those under which any task still loses too much, since no rate helps there.
 func (j Judge) BesideRoutines() []offer.Pattern {
 	if !j.Any(func(t offer.Task) bool { return len(t.Layout.Routines()) > 0 }) {
 		return nil
@@ -120,7 +124,7 @@ func (j Judge) InTimeFor(scope Scope) Checks {
 		switch scope {
 		case Lab:
 			j = j.On(j.AtLineRate())
-			others = j.BesideRoutines()
+			others = j.FewFlows()
 		case Given:
 			j, others = j.On(j.AsGiven()), []offer.Pattern{j.givenBesideRoutines()}
 		}

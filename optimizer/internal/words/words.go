@@ -149,9 +149,9 @@ func (w Task) Problem(c judge.Check) string {
 		return "table: on average it refuses " + excessive(c, ofFlows)
 	case judge.Periods:
 		if math.IsInf(c.Value, 1) {
-			return "time: the costliest packets leave no time for " + w.routineNames()
+			return "time: the worst traffic leaves no time for " + w.routineNames()
 		}
-		return fmt.Sprintf("time: beside the costliest packets, %s needs %s times its period", w.routineNames(), aboveOne(c.Value))
+		return fmt.Sprintf("time: beside the worst traffic, %s needs %s times its period", w.routineNames(), aboveOne(c.Value))
 	case judge.Headroom:
 		return "adaptation: under a SYN flood the scan of the table falls behind, and flows are refused"
 	case judge.Stalls:
