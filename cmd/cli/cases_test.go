@@ -81,8 +81,8 @@ func TestAPauseLeavesTimeForALaterTasksReadOut(t *testing.T) {
 // The first task in an overloaded FIFO loses nothing, but its scan gets no time.
 func TestAnotherTasksHotFlowStarvesAScan(t *testing.T) {
 	t.Parallel()
-	const card = `{version: 1, link: oc192, max-loss: 1e-3, flows: 1000, memories: {m: {part: 6ns, fifo: 40}}, tasks: {
-  first: {scheme: nf, in: m, pp: 0.1, tmax: 1000, idle-timeout: 1ms, ageing: 1ms}, second: {scheme: elastic, in: m}, third: {scheme: fss, in: m, pf: 0.1}}}`
+	const card = `{version: 1, link: oc192, max-loss: 1e-3, flows: 2e4, memories: {m: {part: 6ns, fifo: 40}}, tasks: {
+  first: {scheme: nf, in: m, pp: 0.01, tmax: 2000, idle-timeout: 1ms, ageing: 1ms}, second: {scheme: elastic, in: m}, third: {scheme: fss, in: m, pf: 0.1}}}`
 	expect(t, tasksOf(t, "optimize", card)[0], "verdict=this-traffic-only; stress_loss<1e-3; binding_stress=ageing")
 }
 
