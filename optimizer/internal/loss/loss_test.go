@@ -227,6 +227,22 @@ func TestAnIntervalCoversTheLossOfSlowSpells(t *testing.T) {
 	}
 }
 
+// This port falls into a slow rhythm and stays there, unless background work or a wait for an entry breaks it.
+func TestNoJoltIsCountedOnToLowerALoss(t *testing.T) {
+	t.Parallel()
+	f, unit := NewFinder(t.Context()), memory.Unit{Part: testkit.Must(memory.Parse("6.18ns/1.5ns")), FIFO: 8, Outstanding: 16}
+	plain := offer.Offer{Unit: unit, Link: slotOf(1.68), Streams: []offer.Stream{stream(0.485, 2, 1, 1e-2)}}
+	scanned, small := plain, plain
+	scanned.Piece = 1
+	small.Streams = []offer.Stream{plain.Streams[0]}
+	small.Streams[0].Entries = 40
+	counted := plainCount(f.newModel(plain), *jobs)
+	for _, jolted := range []offer.Offer{scanned, small} {
+		assert.Less(t, plainCount(f.newModel(jolted), *jobs).High, counted.Low/10)
+		assert.Greater(t, f.Of(jolted, 1)[0].High, counted.Low)
+	}
+}
+
 func flagGiven(name string) (given bool) {
 	flag.Visit(func(f *flag.Flag) { given = given || f.Name == name })
 	return given
