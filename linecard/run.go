@@ -162,11 +162,7 @@ func (e *engine) feed(b *workloads.Batch) {
 		var one workloads.Batch
 		for i := range b.Flow {
 			one = b.Slice(i, i+1)
-			for _, r := range e.contending[1:] { // what fell due in a pause must not wait for another task's job
-				if len(r.routines) > 0 {
-					r.startRoutines(one.Arrival(0))
-				}
-			}
+			startRoutines(one.Arrival(0), e.contending...)
 			for _, r := range e.contending {
 				r.feed(&one)
 			}

@@ -95,7 +95,7 @@ func (r *runner) feed(b *workloads.Batch) {
 	for from, n := 0, len(b.Flow); from < n; {
 		until := n
 		if r.Interval > 0 || len(r.routines) > 0 || !r.warm {
-			arrival := r.startRoutines(b.Arrival(from))
+			arrival := startRoutines(b.Arrival(from), r)
 			stamp := r.advance(b.Stamp(from))
 			until = from + sort.Search(n-from, func(i int) bool { return b.Arrival(from+i) >= arrival || b.Stamp(from+i) >= stamp })
 		}
@@ -113,19 +113,26 @@ func (r *runner) endPass() {
 	}
 }
 
-// startRoutines starts those that have fallen due by a time at the card, and returns
-// when one next does.
-func (r *runner) startRoutines(now hwmodel.Time) (next hwmodel.Time) {
-	next = 2 * hwmodel.MaxTime
-	for i := range r.routines {
-		each := &r.routines[i]
-		if now >= each.due {
-			r.start(each)
-			each.due += ((now-each.due)/each.Period + 1) * each.Period
+// startRoutines starts those of some tasks that have fallen due by a time at the card, and returns
+// when one next does. A memory takes work in order of time, so after a pause the earliest goes first.
+func startRoutines(now hwmodel.Time, runners ...*runner) (next hwmodel.Time) {
+	for {
+		var owner *runner
+		var first *routine
+		next = 2 * hwmodel.MaxTime
+		for _, r := range runners {
+			for i := range r.routines {
+				if each := &r.routines[i]; each.due < next {
+					owner, first, next = r, each, each.due
+				}
+			}
 		}
-		next = min(next, each.due)
+		if first == nil || next > now {
+			return next
+		}
+		owner.start(first)
+		first.due += ((now-first.due)/first.Period + 1) * first.Period
 	}
-	return next
 }
 
 // advance ends the warm-up and the interval if a trace time is past them, and returns

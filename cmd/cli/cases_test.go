@@ -70,12 +70,12 @@ func TestAgeingLeavesTimeForAdaptationsBelowTheHeadroom(t *testing.T) {
 	expect(t, answer(t, "optimize "+card), "binding_stress=ageing; feasible=false")
 }
 
-// A read-out that falls due in a long pause runs then, whichever task gets the next packet first.
+// A read-out that falls due in a long pause runs then, whichever task has the next packet or read-out.
 func TestAPauseLeavesTimeForALaterTasksReadOut(t *testing.T) {
 	t.Parallel()
-	const card = `{version: 1, link: oc48, load: 0.3, burst: 64, packet-sizes: imix, flows: 1e4, memories: {m: {part: 5ns}},
-  tasks: {first: {scheme: cm, in: m}, second: {scheme: cm, in: m, counters: 300, interval: 113us}}}`
-	expect(t, tasksOf(t, "", card)[1], "verdict=feasible")
+	const card = `{version: 1, link: oc48, load: 0.3, burst: 64, packet-sizes: imix, flows: 1e4, memories: {m: {part: 5ns}}, tasks: {
+  first: {scheme: cm, in: m}, second: {scheme: cm, in: m, counters: 300, interval: 269us}, third: {scheme: cm, in: m, counters: 2400, interval: 113us}}}`
+	expect(t, tasksOf(t, "", card)[2], "feasible=true")
 }
 
 // The first task in an overloaded FIFO loses nothing, but its scan gets no time.
