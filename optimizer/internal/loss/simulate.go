@@ -38,7 +38,6 @@ type method struct {
 type observation struct {
 	lost  []float64
 	surge int
-	held  []float64 // in a count; see the bench
 }
 
 // simulate estimates the losses of any offer: by sampling where they are rare, and else by a count.
@@ -46,15 +45,16 @@ func (f *Finder) simulate(o offer.Offer) []Estimate {
 	const common = 3e-3 // a piece then counts dozens of bursts of loss
 	m := f.newModel(o)
 	surges, saturated := m.surges(m.slowestDrift())
-	counting := m.counting(saturated || len(surges) > 0)
 	var losses []Estimate
 	if len(surges) > 0 {
-		if first := counting.piece(0)[0]; slices.Max(first.lost) < common {
-			losses = f.sample(m, surges, m.slowSpell(first.held))
+		held := make([]float64, m.Places()+1)
+		first := m.counting(true, held).piece(0)[0]
+		if slices.Max(first.lost) < common {
+			losses = f.sample(m, surges, m.slowSpell(held))
 		}
 	}
 	if losses == nil {
-		losses, _, _ = f.estimate(m, counting, 0)
+		losses, _, _ = f.estimate(m, m.counting(saturated || len(surges) > 0, nil), 0)
 	}
 	for i, s := range o.Streams {
 		if m.Unit.FIFO < o.Unit.FIFO && m.load < 1 { // the places that were not credited may save it all
@@ -218,7 +218,8 @@ func (s *sampling) method(spell slowSpell) method {
 }
 
 // counting runs the plain law. Where chance decides how many jobs come, losses come in bursts.
-func (m *model) counting(byChance bool) method {
+// Unless held is nil, each piece adds to it as a bench does, and pieces must be run one at a time.
+func (m *model) counting(byChance bool, held []float64) method {
 	const (
 		fills     = 16   // times as many jobs as the memory has places, at least
 		nearlyOne = 0.95 // from such a load on, a run starts full, or it might end before the FIFO filled
@@ -238,9 +239,9 @@ func (m *model) counting(byChance bool) method {
 		warm := m.inSteps(m.warming())
 		b.run(0, warm, m.plain)
 		b.weight = func(int64, int) float64 { return 1 / float64(slots) }
-		b.held = make([]float64, m.Places()+1)
+		b.held = held
 		b.run(warm, warm+slots, m.plain)
-		return []observation{{lost: b.lost, held: b.held}}
+		return []observation{{lost: b.lost}}
 	}
 	switch {
 	case byChance: // each place divides the loss by the same factor, which sets how long a burst lasts

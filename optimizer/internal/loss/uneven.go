@@ -55,6 +55,7 @@ func (m *model) slowSpell(held []float64) slowSpell {
 	inTheory, ofMemory := m.decay(max(pace, m.load/m.plain.chance(m.busier)), variance)
 	negligible := m.Limit() * m.Limit() // a few runs may show a tail twice as steep as it is
 	most := max(1/m.idleShare(), usualPieces*math.Pow(ofMemory, 3))
+	counting := m.counting(true, held)
 	for pieces := 1; ; pieces++ {
 		t := tailOf(held, pieces)
 		decay := min(inTheory, t.decay/ofMemory)
@@ -62,7 +63,7 @@ func (m *model) slowSpell(held []float64) slowSpell {
 		if inLastPlace < negligible || float64(pieces+1) > most {
 			return slowSpell{inLastPlace, ofMemory}
 		}
-		floats.Add(held, m.counting(true).piece(pieces)[0].held)
+		counting.piece(pieces)
 	}
 }
 
