@@ -178,7 +178,7 @@ func (a Alternation) follow(runs Runs, bound float64) float64 {
 	var sources [2]*source
 	for kind, streams := range a.Kinds {
 		_, rates := streams.pooled()
-		sources[kind] = &source{rates, a.Own, depth, map[int64]*spell{}}
+		sources[kind] = &source{rates: rates, own: a.Own, depth: depth}
 	}
 	run := func(kind int, advance func(*source, int64)) {
 		for range int(math.Ceil(runs[kind] * drain)) {

@@ -19,11 +19,12 @@ type source struct {
 	rates []float64 // by stream
 	own   int       // the stream whose losses count
 	depth int
-	known map[int64]*spell
+	known []*spell // a handful, since ticks differ by a slot at most
 }
 
 // A spell is what a source brings in some slots.
 type spell struct {
+	slots int64
 	*arrivals
 	// The first arrival at an idle memory goes straight into service, at the start of
 	// the spell or at its end. Those after it wait, or are lost.
@@ -32,10 +33,12 @@ type spell struct {
 }
 
 func (s *source) during(slots int64) *spell {
-	if known := s.known[slots]; known != nil {
-		return known
+	for _, known := range s.known {
+		if known.slots == slots {
+			return known
+		}
 	}
-	made := &spell{arrivals: newArrivals(slots, s.rates[0]), woken: newLayers(2, s.depth)}
+	made := &spell{slots: slots, arrivals: newArrivals(slots, s.rates[0]), woken: newLayers(2, s.depth)}
 	if len(s.rates) > 1 {
 		made.arrivals = batches{s.rates, s.own, s.depth + 1}.arrivals(slots, false)
 	}
@@ -47,6 +50,6 @@ func (s *source) during(slots int64) *spell {
 		made.woken[0].addAt(min(j-1, s.depth), made.exactly[j]*(1-late))
 		made.woken[1].addAt(min(j-1, s.depth), made.exactly[j]*late)
 	}
-	s.known[slots] = made
+	s.known = append(s.known, made)
 	return made
 }

@@ -18,7 +18,7 @@ type ticked struct {
 	// The state is idle, or else (ahead, left, waiting): so many of the waiting
 	// jobs are of the earlier kind, and the job in service has so many ticks left.
 	idle      float64
-	now, next []layer // by ahead and left
+	now, next [][]layer // by left, from 1, and ahead
 	mostAhead int
 	arrived   layer // scratch
 	lost      float64
@@ -36,16 +36,14 @@ func newTicked(room *store, depth, longest int, earlier, current []Class) *ticke
 		}
 		return shares
 	}
-	count := (depth + 1) * longest
-	layers := room.lay(2*count+1, depth)
+	layers := room.lay(2*longest*(depth+1)+1, depth)
+	lists := slices.Collect(slices.Chunk(layers[1:], depth+1))
+	unused := [][]layer{nil} // no job in service has 0 ticks left
 	return &ticked{
 		longest: longest, earlier: shares(earlier), current: shares(current),
-		now: layers[:count], next: layers[count : 2*count], arrived: layers[2*count], owed: make([]int64, longest+1),
+		now: slices.Concat(unused, lists[:longest]), next: slices.Concat(unused, lists[longest:]),
+		arrived: layers[0], owed: make([]int64, longest+1),
 	}
-}
-
-func (q *ticked) layer(layers []layer, ahead, left int) *layer {
-	return &layers[ahead*q.longest+left-1]
 }
 
 // handOver moves the states with no more than so many jobs ahead to the queue of
@@ -55,9 +53,9 @@ func (q *ticked) handOver(to *ticked, mostAhead int) {
 	to.idle, q.idle = to.idle+q.idle, 0
 	for ahead := range min(mostAhead, q.mostAhead) + 1 {
 		for left := 1; left <= q.longest; left++ {
-			from := q.layer(q.now, ahead, left)
+			from := &q.now[left][ahead]
 			for waiting := from.low; waiting <= from.high; waiting++ {
-				to.layer(to.now, waiting, left).addAt(waiting, from.mass[waiting])
+				to.now[left][waiting].addAt(waiting, from.mass[waiting])
 			}
 			to.mostAhead = max(to.mostAhead, from.high)
 			from.empty()
@@ -72,7 +70,9 @@ func (q *ticked) handOver(to *ticked, mostAhead int) {
 func (q *ticked) settle() {
 	for left, slots := range q.owed {
 		for ahead := 1; slots > 0 && ahead <= q.mostAhead; ahead++ {
-			if from := q.layer(q.now, ahead, left); !from.isEmpty() {
+			from := &q.now[left][ahead]
+			from.trim(q.floor)
+			if !from.isEmpty() {
 				lost, _ := q.arrived.arrive(from, q.source.during(slots).arrivals, 1, 0, q.floor)
 				from.empty()
 				q.lost, *from, q.arrived = q.lost+lost, q.arrived, *from
@@ -84,9 +84,11 @@ func (q *ticked) settle() {
 
 // meanWaiting is the mean number of jobs that wait.
 func (q *ticked) meanWaiting() (mean float64) {
-	for _, l := range q.now {
-		for waiting := l.low; waiting <= l.high; waiting++ {
-			mean += l.mass[waiting] * float64(waiting)
+	for _, layers := range q.now {
+		for _, l := range layers {
+			for waiting := l.low; waiting <= l.high; waiting++ {
+				mean += l.mass[waiting] * float64(waiting)
+			}
 		}
 	}
 	return mean
@@ -94,38 +96,48 @@ func (q *ticked) meanWaiting() (mean float64) {
 
 // advance follows one tick, of so many slots of a source. Nothing must be owed of another.
 func (q *ticked) advance(s *source, slots int64) {
-	tick, idle, reached := s.during(slots), q.idle, 0
+	tick, idle := s.during(slots), q.idle
 	q.source, q.idle, q.lost = s, idle*tick.exactly[0], q.lost+idle*tick.lostIfIdle
 	for left := 1; left <= q.longest; left++ {
-		due := q.owed[left] + slots
-		q.owed[left] = 0
-		// The arrivals can wait unless these states are about to join those of a new job.
-		deferred := left > 1 && !slices.ContainsFunc(q.earlier, func(c Class) bool { return c.Accesses == left-1 })
-		if deferred {
-			q.owed[left-1] = due
-		}
-		lot := s.during(due)
-		for ahead := range q.mostAhead + 1 {
-			from := q.layer(q.now, ahead, left)
-			switch from.trim(q.floor); {
-			case from.isEmpty():
-				continue
-			case ahead == 0:
-				q.serve(from, tick.arrivals, ahead, left, 1)
-			case deferred:
-				to := q.layer(q.next, ahead, left-1)
-				*from, *to = *to, *from
-			default:
-				q.serve(from, lot.arrivals, ahead, left, 1)
-			}
-			from.empty()
-			reached = max(reached, ahead)
+		q.serveAll(tick.arrivals, 0, left)
+		if q.mostAhead > 0 {
+			q.advanceBehind(left, q.owed[left]+slots)
 		}
 	}
 	if idle > 0 {
 		q.wake(tick, idle)
 	}
-	q.now, q.next, q.mostAhead = q.next, q.now, reached
+	q.now, q.next = q.next, q.now
+	hasMostAhead := func(layers []layer) bool { return !layers[q.mostAhead].isEmpty() }
+	for q.mostAhead > 0 && !slices.ContainsFunc(q.now[1:], hasMostAhead) {
+		q.mostAhead--
+	}
+}
+
+// advanceBehind does so for the states with jobs ahead, which are due the arrivals of some slots.
+// Those can wait unless the states are about to join those of a new job.
+func (q *ticked) advanceBehind(left int, due int64) {
+	q.owed[left] = 0
+	if left > 1 && !slices.ContainsFunc(q.earlier, func(c Class) bool { return c.Accesses == left-1 }) {
+		from, to := q.now[left], q.next[left-1]
+		from[0], to[0] = to[0], from[0] // so that these two stay where they are
+		q.now[left], q.next[left-1], q.owed[left-1] = to, from, due
+		return
+	}
+	lot := q.source.during(due)
+	for ahead := 1; ahead <= q.mostAhead; ahead++ {
+		q.serveAll(lot.arrivals, ahead, left)
+	}
+}
+
+// serveAll serves the whole of a layer, and empties it.
+func (q *ticked) serveAll(a *arrivals, ahead, left int) {
+	from := &q.now[left][ahead]
+	from.trim(q.floor)
+	if !from.isEmpty() {
+		q.serve(from, a, ahead, left, 1)
+		from.empty()
+	}
 }
 
 var noArrivals = newArrivals(0, 1)
@@ -135,7 +147,7 @@ func (q *ticked) wake(tick *spell, idle float64) {
 	for late := range tick.woken {
 		for _, c := range q.current {
 			if from, left := &tick.woken[late], c.Accesses+late; left > 1 {
-				q.layer(q.next, 0, left-1).add(from, idle*c.Rate)
+				q.next[left-1][0].add(from, idle*c.Rate)
 			} else if !from.isEmpty() {
 				q.serve(from, noArrivals, 0, left, idle*c.Rate)
 			}
@@ -146,7 +158,7 @@ func (q *ticked) wake(tick *spell, idle float64) {
 // serve gives a share of a layer some arrivals, and a tick of service.
 func (q *ticked) serve(from *layer, a *arrivals, ahead, left int, share float64) {
 	if left > 1 {
-		lost, _ := q.layer(q.next, ahead, left-1).arrive(from, a, share, 0, q.floor)
+		lost, _ := q.next[left-1][ahead].arrive(from, a, share, 0, q.floor)
 		q.lost += lost
 		return
 	}
@@ -156,12 +168,12 @@ func (q *ticked) serve(from *layer, a *arrivals, ahead, left int, share float64)
 	}
 	to := &q.arrived
 	if len(next) == 1 {
-		to = q.layer(q.next, ahead, next[0].Accesses)
+		to = &q.next[next[0].Accesses][ahead]
 	}
 	lost, idle := to.arrive(from, a, share, 1, q.floor)
 	if q.lost, q.idle = q.lost+lost, q.idle+idle; len(next) > 1 {
 		for _, c := range next {
-			q.layer(q.next, ahead, c.Accesses).add(to, c.Rate)
+			q.next[c.Accesses][ahead].add(to, c.Rate)
 		}
 		to.empty()
 	}
