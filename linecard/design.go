@@ -1,7 +1,6 @@
 package linecard
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/lcsim/lcsim/hwmodel"
@@ -54,6 +53,10 @@ func (d Design) Validate() error {
 	if d.Traffic.Steady() && (d.Interval != 0 || d.IdleTimeout != 0 || d.ActiveTimeout != 0 || d.Export.Rate != 0 || len(d.Queries) > 0) {
 		return fmt.Errorf("%s traffic tests timing alone, and has no flows to expire, export or query", d.Traffic.Pattern)
 	}
+	err := d.Pipeline().Validate()
+	if err != nil || d.Card.Sharing == nil {
+		return err
+	}
 	all, _ := d.Contenders()
-	return cmp.Or(d.Pipeline().Validate(), all.Validate())
+	return all.Validate()
 }
