@@ -92,6 +92,11 @@ func (c *Card) Place(name string) int {
 
 // At returns the task at other rates.
 func (t Task) At(p schemes.Params) Task {
+	t.setRates(p)
+	return t
+}
+
+func (t *Task) setRates(p schemes.Params) {
 	t.Params = p
 	d, err := t.Scheme.Declaration(t.Config)
 	if err != nil || len(d.Stresses) != len(t.Layout.Stresses) || len(d.Jobs) != len(t.Layout.Jobs) {
@@ -102,7 +107,6 @@ func (t Task) At(p schemes.Params) Task {
 	if t.Layout.WholeFlows && p.Rate(t.Gate()) != 1 {
 		t.onceSelected = t.OnceSelected().Kinds
 	}
-	return t
 }
 
 // At returns the card with each task at the rates that a function gives for its number.
@@ -120,7 +124,7 @@ func (c *Card) WithRates(task int, p schemes.Params) *Card {
 	}
 	other := *c
 	other.Tasks = slices.Clone(c.Tasks)
-	other.Tasks[task] = c.Tasks[task].At(p)
+	other.Tasks[task].setRates(p)
 	return &other
 }
 
