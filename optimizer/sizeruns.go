@@ -135,7 +135,7 @@ func (a *aim) series(d linecard.Design) *series {
 	} else {
 		d.Queries = nil
 	}
-	d.ErrorSize = a.size
+	d.ErrorSize, d.NoReference = a.size, true
 	return newSeries([]linecard.Design{d}, []linecard.Options{{}})
 }
 
