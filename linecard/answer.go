@@ -55,11 +55,7 @@ func (l *ledger) makeRoom(more int) {
 
 // mergedByFlow sorts estimates, and adds up those of each flow, in place.
 func mergedByFlow(estimates []flowEstimate) []flowEstimate {
-	return summedByFlow(estimates, func(e *flowEstimate) workloads.FlowID { return e.flow }, func(sum, e *flowEstimate) {
-		sum.add(e.Totals)
-		sum.spread.addShare(e.spread, 1)
-		sum.tight, sum.misread, sum.loose = sum.tight+e.tight, sum.misread+e.misread, sum.loose || e.loose
-	})
+	return summedByFlow(estimates, func(e *flowEstimate) workloads.FlowID { return e.flow }, func(sum, e *flowEstimate) { sum.merge(&e.estimate) })
 }
 
 // Error is the relative error of an estimate of the packets. It is 0 for an

@@ -105,3 +105,28 @@ func TestUntimedRoundsOfAgeingAreChargedAndLeaveNoPeriodInDoubt(t *testing.T) {
 	r, _ = ageingEvery(2 * hwmodel.Millisecond)
 	assert.Zero(t, r.UntimedRounds)
 }
+
+// A table that may evict has each flow's records added up, and one that cannot is spared that.
+func TestFlowsScoreTheSameInATableThatKeepsThemWhole(t *testing.T) {
+	for _, idle := range []hwmodel.Time{hwmodel.Second / 4, hwmodel.Second} {
+		d := churning("ps", schemes.Params{PP: 0.5}, "uniform:9", 1000)
+		d.IdleTimeout = idle
+		refusing := testkit.Must(linecard.Run(t.Context(), d, linecard.Options{}))
+		d.Evict = true
+		evicting := testkit.Must(linecard.Run(t.Context(), d, linecard.Options{}))
+		require.Zero(t, evicting.Table.Evicted)
+		assert.InEpsilon(t, evicting.Accuracy.PerFlow.FlowError, refusing.Accuracy.PerFlow.FlowError, 1e-12)
+	}
+}
+
+// Flows last a second, so a record can reach an active timeout of up to a second past the idle one.
+func TestAnActiveTimeoutCountsWhileARecordCanReachIt(t *testing.T) {
+	d := churning("ps", schemes.Params{PP: 1}, "uniform:9", 200)
+	d.IdleTimeout, d.Ageing, d.IgnoreFIN = hwmodel.Second, hwmodel.Second/100, true
+	records := func(active hwmodel.Time) float64 {
+		d.ActiveTimeout = active
+		return testkit.Must(linecard.Run(t.Context(), d, linecard.Options{})).MeanRecords
+	}
+	assert.Equal(t, records(2*hwmodel.Second), records(3*hwmodel.Second))
+	assert.Less(t, records(19*hwmodel.Second/10), records(2*hwmodel.Second))
+}

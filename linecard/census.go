@@ -1,12 +1,14 @@
 package linecard
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/support/mixer"
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
@@ -17,10 +19,21 @@ import (
 // and by the queries that their keys match.
 type censusTally struct {
 	bySize  []estimate
+	waiting []sizeEstimate // to be added to those
 	matched []matchedTally // by query
 	// excessBytes is by how much the packets that were made are longer than the mean.
 	excessBytes float64
+	wholeFlows  bool // no flow has more than one record
 }
+
+// A sizeEstimate is one record's, with the true size of its flow.
+type sizeEstimate struct {
+	packets uint32
+	estimate
+}
+
+// together is about as many cache misses as a processor overlaps.
+const together = 64
 
 type matchedTally struct {
 	estimate
@@ -41,8 +54,12 @@ func (l *ledger) keyed() bool {
 	return slices.ContainsFunc(l.Queries, func(q Query) bool { return q.matches != nil })
 }
 
-func (l *ledger) beginCensus() {
+func (l *ledger) beginCensus(executor schemes.Executor) {
 	l.census = &censusTally{bySize: make([]estimate, len(l.bySize))}
+	table, says := executor.(interface {
+		KeepsFlowsWhole(lasting hwmodel.Time) bool
+	})
+	l.census.wholeFlows = says && table.KeepsFlowsWhole(cmp.Or(l.flowDuration, hwmodel.MaxTime))
 	for range l.Queries {
 		l.census.matched = append(l.census.matched, matchedTally{made: map[int]float64{}})
 	}
@@ -62,12 +79,25 @@ func (l *ledger) observeLengths(b *workloads.Batch) {
 }
 
 func (l *ledger) addToCensus(r *schemes.Record, d draw) {
-	l.census.bySize[l.flows.Sent[r.Flow]-1].take(r, d)
+	c := l.census
+	c.waiting = append(c.waiting, sizeEstimate{packets: l.flows.Sent[r.Flow]})
+	c.waiting[len(c.waiting)-1].take(r, d)
+	if len(c.waiting) == together {
+		c.addWaiting()
+	}
 	for i := range l.Queries {
 		if matches := l.Queries[i].matches; matches != nil && matches(l.flows.Key(r.Flow)) {
 			l.census.matched[i].take(r, d)
 		}
 	}
+}
+
+// addWaiting does nothing else, so that the cache misses in a long table of sizes overlap.
+func (c *censusTally) addWaiting() {
+	for i := range c.waiting {
+		c.bySize[c.waiting[i].packets-1].merge(&c.waiting[i].estimate)
+	}
+	c.waiting = c.waiting[:0]
 }
 
 // totalsOf returns the totals of so many flows of each size.
@@ -80,6 +110,7 @@ func totalsOf(bySize []float64, packetBytes float64) (t Totals) {
 
 // endCensus takes the truth from the finished census, and answers the queries.
 func (l *ledger) endCensus() (answers []Answer) {
+	l.census.addWaiting()
 	c := l.flows.Census()
 	all := floats.AddTo(l.bySize[:len(c.Made)], c.Made, c.Unmade)
 	packetBytes := c.PacketBytes + l.census.excessBytes/max(totalsOf(all, 0).Packets, 1)

@@ -57,7 +57,6 @@ type heavyTally struct {
 	// A census has its threshold only at the end, and may use an ID again before.
 	open       []censusFlow  // by ID
 	ended      []endedRecord // that are yet to enter it
-	warmed     uint32        // keeps the compiler from dropping the reads ahead
 	closed     float64       // the packets of the flows that have left open
 	contenders []sized       // those of them that may yet count as heavy or as reported
 }
@@ -112,8 +111,10 @@ func (l *ledger) noteSize(r *schemes.Record) {
 	case !l.first:
 	case l.census == nil:
 		h.records = append(h.records, recordSize{r.Flow, size})
-	case !h.asked && l.Interval == 0:
-		const together = 64 // about as many cache misses as a processor overlaps
+	case h.asked || l.Interval > 0:
+	case l.census.wholeFlows:
+		l.close(censusFlow{truth: l.flows.Sent[r.Flow], estimate: size})
+	default:
 		h.ended = append(h.ended, endedRecord{r.Flow, censusFlow{uint32(l.flows.Hash[r.Flow]), l.flows.Sent[r.Flow], size}})
 		if len(h.ended) == together {
 			l.enterEnded()
@@ -135,7 +136,7 @@ func (l *ledger) enterEnded() {
 		h.open = make([]censusFlow, len(l.flows.Hash))
 	}
 	for _, r := range h.ended {
-		h.warmed += h.open[r.id].mark
+		l.warmed += h.open[r.id].mark
 	}
 	for _, r := range h.ended {
 		f := &h.open[r.id]
@@ -163,7 +164,7 @@ func (l *ledger) close(f censusFlow) {
 // eachSent visits the flows that have sent in this interval or, with a census, that were made.
 func (l *ledger) eachSent(visit func(flow workloads.FlowID, packets uint32)) {
 	if l.tallied && l.census == nil {
-		for _, flow := range l.touched {
+		for flow := range l.touched.inOrder {
 			visit(flow, l.tally[flow].packets)
 		}
 		return

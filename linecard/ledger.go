@@ -59,7 +59,8 @@ type ledger struct {
 	// and the stream counts its packets.
 	tallied bool
 	tally   []flowTally // in this interval
-	touched []workloads.FlowID
+	touched flowSet
+	warmed  uint32 // keeps the compiler from dropping the reads ahead
 
 	bySize     []float64      // the last entry takes the flows that are cut
 	truth      []Totals       // by flow, if tallied and queried
@@ -100,6 +101,14 @@ func (e *estimate) take(r *schemes.Record, d draw) {
 	e.loose = e.loose || d.factor > 0 && r.Tight == 0
 }
 
+func (e *estimate) merge(other *estimate) {
+	e.add(other.Totals)
+	e.spread.addShare(other.spread, 1)
+	e.misread += other.misread
+	e.tight += other.tight
+	e.loose = e.loose || other.loose
+}
+
 // newLedger takes traffic that is settled.
 func newLedger(t Task, traffic workloads.Traffic, seed uint64) *ledger {
 	l := &ledger{Task: t, seed: seed, first: true, heavyShare: t.threshold(1), tallied: traffic.Trace != nil || t.Interval > 0 || len(traffic.PacketSizes) > 0}
@@ -111,11 +120,11 @@ func newLedger(t Task, traffic workloads.Traffic, seed uint64) *ledger {
 	return l
 }
 
-func (l *ledger) begin(flows *workloads.Flows) {
+func (l *ledger) begin(flows *workloads.Flows, executor schemes.Executor) {
 	if l.flows, l.tallied = flows, l.tallied || flows.TurnsOver(); flows.Census() != nil {
-		l.beginCensus()
+		l.beginCensus(executor)
 	} else if l.tallied {
-		l.tally = make([]flowTally, len(flows.Sent))
+		l.tally, l.touched = make([]flowTally, len(flows.Sent)), newFlowSet(len(flows.Sent))
 		if len(l.Queries) > 0 {
 			l.truth = make([]Totals, len(l.tally))
 		}
@@ -131,10 +140,15 @@ func (l *ledger) observe(b *workloads.Batch) {
 		l.accuracy.True.add(Totals{Packets: float64(len(b.Flow)), Bytes: float64(len(b.Flow)) * float64(b.Bytes(0))})
 		return
 	}
+	var sum uint32
+	for _, flow := range b.Flow { // in a loop that does nothing else, the cache misses overlap
+		sum += l.tally[flow].packets
+	}
+	l.warmed = sum
 	for i, flow := range b.Flow {
 		t := &l.tally[flow]
 		if t.packets == 0 {
-			l.touched = append(l.touched, flow)
+			l.touched.add(flow)
 		}
 		t.packets++
 		t.bytes += b.Bytes(i)
@@ -170,7 +184,6 @@ func (l *ledger) add(r *schemes.Record, d draw) {
 
 // closeInterval comes after an interval's last packet, and before its records.
 func (l *ledger) closeInterval(executor schemes.Executor) {
-	sortByFlow(l.touched, func(flow *workloads.FlowID) workloads.FlowID { return *flow }) // so that tallies are read in order
 	l.ask(executor)
 	if l.first && l.census == nil && l.Scheme.RecordBytes > 0 { // room for the records, made at once
 		records := executor.Status().Occupied
@@ -189,7 +202,7 @@ func (l *ledger) endInterval() {
 			l.expect(run.flows(), run.each)
 		}
 	}
-	for _, flow := range l.touched {
+	for flow := range l.touched.inOrder {
 		t := l.tally[flow]
 		l.tally[flow] = flowTally{}
 		if sees := l.Scheme.Sees; sees == workloads.SYNFlows && !t.syn || sees == workloads.TCPFlows && !l.flows.TCP(flow) {
@@ -209,7 +222,7 @@ func (l *ledger) endInterval() {
 			l.truth[flow].add(totals)
 		}
 	}
-	l.touched = l.touched[:0]
+	l.touched.clear()
 }
 
 // trueTotals returns what a flow has visibly sent in the first pass.

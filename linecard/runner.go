@@ -67,7 +67,7 @@ func newRunner(t Task, port *port, p Pipeline, seed uint64, o Options) (r *runne
 		Params: t.Params, Card: port, Emit: emit, Seed: seed, Addressed: port.lane.Only == nil,
 		Records: t.Records, Counters: t.Counters, CounterBits: t.CounterBits,
 		Buckets: t.Buckets(), BucketSize: t.BucketSize,
-		IdleTimeout: t.IdleTimeout, ActiveTimeout: t.ActiveTimeout + p.held(t), Evict: t.Evict, HeavyPackets: p.heavyPackets(t),
+		IdleTimeout: t.IdleTimeout, ActiveTimeout: p.activeTimeout(t), Evict: t.Evict, HeavyPackets: p.heavyPackets(t),
 		Ageing: t.AgeingPeriod(), IgnoreFIN: t.IgnoreFIN, ExportRate: t.Export.HoldRate(),
 	})
 	return r, err
@@ -76,7 +76,7 @@ func newRunner(t Task, port *port, p Pipeline, seed uint64, o Options) (r *runne
 func (r *runner) begin(flows *workloads.Flows) {
 	if r.ledger != nil {
 		r.exporter.flows = flows
-		r.ledger.begin(flows)
+		r.ledger.begin(flows, r.executor)
 	}
 }
 

@@ -19,6 +19,16 @@ func (p Pipeline) held(t Task) hwmodel.Time {
 	return p.Traffic.Settled(p.Link).FlowDuration
 }
 
+// activeTimeout is the one that a task's table has to follow. Under churn there is none if every
+// record is sure to have been idle for too long before then.
+func (p Pipeline) activeTimeout(t Task) hwmodel.Time {
+	idlesOut := p.Traffic.Churns() && t.IdleTimeout > 0
+	if idlesOut && t.ActiveTimeout > p.Traffic.Settled(p.Link).FlowDuration+t.IdleTimeout {
+		return 0
+	}
+	return t.ActiveTimeout + p.held(t)
+}
+
 // Span returns how long churn is run before it is measured, and for how long it is.
 //
 // A flow table is in its steady state once a flow has had time to end and its

@@ -23,20 +23,12 @@ const unlisted slot = -1
 
 func newAges(slots int) *ages { return &ages{links: make([]ageLink, 1, slots)} }
 
-// due returns when a record passes a timeout, which may be never.
-func (a *ages) due(s slot, timeout hwmodel.Time) hwmodel.Time {
-	if timeout == 0 {
-		return math.MaxInt64
-	}
-	return a.links[s].seen + timeout
-}
-
-// nextDue is due for the next record, if there is one.
+// nextDue returns when the next record passes a timeout, which may be never.
 func (a *ages) nextDue(timeout hwmodel.Time) hwmodel.Time {
 	if timeout == 0 || a.next == absent {
 		return math.MaxInt64
 	}
-	return a.due(a.next, timeout)
+	return a.links[a.next].seen + timeout
 }
 
 func (a *ages) touch(s slot, now hwmodel.Time) {

@@ -15,6 +15,7 @@ type expiry struct {
 	idle, opened *ages
 	ahead        int // records at the old end that have been read ahead
 	scan         ageingScan
+	overdue      []slot       // scratch
 	exported     hwmodel.Time // when the first of the waiting records began to leave
 }
 
@@ -29,12 +30,21 @@ func newExpiry(env Env, slots int) (e expiry) {
 	return e
 }
 
-func (e *expiry) forget(s slot) {
-	if e.idle != nil {
-		e.idle.remove(s)
+// KeepsFlowsWhole reports whether no flow that lasts at most so long can have two records in
+// an interval. The run then need not add up each flow's records.
+func (t *table) KeepsFlowsWhole(lasting hwmodel.Time) bool {
+	splits := func(timeout hwmodel.Time) bool { return timeout > 0 && timeout < lasting }
+	return !t.Evict && !splits(t.IdleTimeout) && !splits(t.ActiveTimeout)
+}
+
+// forget takes a record off the lists that it is still on.
+func (t *table) forget(s slot) {
+	r := &t.records[s]
+	if t.idle != nil && (!r.tooIdle || t.Evict) {
+		t.idle.remove(s)
 	}
-	if e.opened != nil {
-		e.opened.remove(s)
+	if t.opened != nil && !r.tooOld {
+		t.opened.remove(s)
 	}
 }
 
@@ -80,20 +90,28 @@ func (t *table) age() {
 // noteOverdue tells the scan of the records that are overdue by its next step, and returns
 // when another will be.
 func (t *table) noteOverdue() hwmodel.Time {
-	for {
-		list, due := t.nextDue()
-		if due > t.scan.at {
-			return due
-		}
+	overdue := t.overdue[:0]
+	list, due := t.nextDue()
+	for ; due <= t.scan.at; list, due = t.nextDue() {
 		s := list.next
-		t.scan.note(s, t.sectorOf(s))
+		overdue = append(overdue, s)
+		if list == t.idle {
+			t.records[s].tooIdle = true
+		} else {
+			t.records[s].tooOld = true
+		}
 		list.next = list.links[s].newer
 		// Only eviction still needs its place in the list. To give that up is cheap while its
 		// neighbours are at hand, as they will not be when the scan comes.
-		if !t.Evict {
+		if list != t.idle || !t.Evict {
 			list.remove(s)
 		}
 	}
+	for _, s := range overdue { // in a loop of their own, the cache misses in the sectors overlap
+		t.scan.note(s, t.sectorOf(s))
+	}
+	t.overdue = overdue
+	return due
 }
 
 func (t *table) sectorOf(s slot) int {
@@ -107,8 +125,8 @@ func (t *table) ageSector() {
 	noted := t.scan.step()
 	t.warmEnding(noted)
 	for _, s := range noted {
-		due := min(t.idle.due(s, t.IdleTimeout), t.opened.due(s, t.ActiveTimeout))
-		if t.records[s].live && due <= at && t.sectorOf(s) == sector {
+		r := &t.records[s]
+		if r.live && (r.tooIdle || r.tooOld) && t.sectorOf(s) == sector {
 			t.retire(s, at)
 		}
 	}

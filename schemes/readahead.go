@@ -70,11 +70,12 @@ func (t *table) warmOldest(list *ages) {
 // warmEnding reads what ending some records will need.
 func (t *table) warmEnding(slots []slot) {
 	sum, records := t.warmed, t.records
-	for _, list := range [...]*ages{t.idle, t.opened} {
-		if list != nil {
-			for _, s := range slots {
-				sum += records[s].count + uint32(list.links[s].seen)
-			}
+	for _, s := range slots {
+		sum += records[s].count
+	}
+	if t.idle != nil && t.opened != nil { // a record is overdue on one list, and still on the other
+		for _, s := range slots {
+			sum += uint32(t.idle.links[s].seen + t.opened.links[s].seen)
 		}
 	}
 	for _, s := range slots {

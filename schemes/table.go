@@ -64,7 +64,9 @@ type record struct {
 	firstBytes  uint32
 	live        bool
 	hasLengths  bool // in table.lengths
-	bytes       float64
+	// The ageing scan has been told that it is past its idle timeout, or its active one.
+	tooIdle, tooOld bool
+	bytes           float64
 }
 
 // A table is a flow table bounded by Tmax: the part that the executors of all
@@ -251,6 +253,7 @@ func (t *table) count(b *workloads.Batch, i int, s slot) {
 		t.noteLength(s, bytes)
 	}
 	r.count++
+	r.tooIdle = false
 	r.bytes += float64(bytes)
 	if t.idle != nil {
 		t.idle.touch(s, t.now)
