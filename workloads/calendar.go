@@ -23,6 +23,8 @@ type calendar struct {
 	// spare holds the pages of the buckets that were taken. To use them again keeps the calendar
 	// as small as what is pending, and most of churn's packets in the processor's cache.
 	spare [][]pending
+	// Packets go into their buckets some at a time, so that the cache misses overlap.
+	unfiled []pending
 }
 
 // A bucket keeps its packets in pages, in the order in which they were added.
@@ -44,11 +46,22 @@ func newCalendar(horizon, packets, end float64) calendar {
 }
 
 func (c *calendar) add(p pending) {
-	b := &c.buckets[int(p.at>>c.shift)&(len(c.buckets)-1)]
-	if len(b.open) == cap(b.open) {
-		c.turnPage(b)
+	const together = 256 // enough to keep the memory busy, in a few KB
+	c.unfiled = append(c.unfiled, p)
+	if len(c.unfiled) == together {
+		c.file()
 	}
-	b.open = append(b.open, p)
+}
+
+func (c *calendar) file() {
+	for _, p := range c.unfiled {
+		b := &c.buckets[int(p.at>>c.shift)&(len(c.buckets)-1)]
+		if len(b.open) == cap(b.open) {
+			c.turnPage(b)
+		}
+		b.open = append(b.open, p)
+	}
+	c.unfiled = c.unfiled[:0]
 }
 
 func (c *calendar) turnPage(b *bucket) {
@@ -69,6 +82,7 @@ func (c *calendar) bucketEnds() float64 { return float64((c.next + 1) << c.shift
 
 // take gives the next bucket's packets to a sorter, which must sort them before more are added.
 func (c *calendar) take(s *sorter) {
+	c.file()
 	b := &c.buckets[int(c.next)&(len(c.buckets)-1)]
 	if b.open != nil {
 		pages := append(b.full, b.open)

@@ -47,6 +47,7 @@ type spread struct {
 	nextID              FlowID
 	sizes               aliasTable
 	countFrom           float64 // the first start in the census
+	warmed              float64 // keeps the compiler from dropping the reads ahead
 }
 
 func newSpread(t Traffic, r Reading, link hwmodel.Link, w *wire, flows *Flows, seed, hashSeed uint64) (*spread, error) {

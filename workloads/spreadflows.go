@@ -45,22 +45,39 @@ func (s *spread) beginMix() {
 
 // A start is a flow of churn that is about to be made.
 type start struct {
-	at   float64
-	size int
+	at     float64
+	random uint64 // which gives its size
+	size   int
 }
 
-// startFlows makes the flows of churn that come before a time. Their sizes are drawn
-// some at a time, so that the cache misses in a long table of sizes overlap.
+// startFlows makes the flows of churn that come before a time, some at a time.
 func (s *spread) startFlows(until float64) {
 	var room [256]start
 	for s.nextStart < until {
 		starts := room[:0]
 		for s.nextStart < until && len(starts) < len(room) {
-			starts = append(starts, start{s.nextStart, s.sizes.draw(s.dice.Uint64()) + 1})
+			starts = append(starts, start{at: s.nextStart, random: s.dice.Uint64()})
 			s.nextStart += s.dice.ExpFloat64() * s.startGap
 		}
+		s.giveSizes(starts)
 		s.makeFlows(starts)
 	}
+}
+
+// giveSizes also reads what making flows of those sizes will need. The tables by size may
+// be long, and in loops that do nothing else their cache misses overlap.
+func (s *spread) giveSizes(starts []start) {
+	for i := range starts {
+		starts[i].size = s.sizes.draw(starts[i].random) + 1
+	}
+	sum, single, census := 0.0, s.makers[0].single, s.flows.census
+	for _, flow := range starts {
+		sum += single[flow.size-1]
+		if census != nil {
+			sum += census.Made[flow.size-1]
+		}
+	}
+	s.warmed = sum
 }
 
 // makeFlows gives the flows that have a packet in the run the IDs in turn.
