@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -105,6 +106,10 @@ func (e *execution) runTo(ctx context.Context, trials int) ([]*Verdict, error) {
 	err := e.forEachGroup(func(g *group) error {
 		if err := e.series[g].runTo(ctx, trials); err != nil {
 			return err
+		}
+		// A run of churn may take hundreds of MB. The collector would keep them while the others grow.
+		if len(e.groups) > 1 && g.first.Traffic.Churns() {
+			debug.FreeOSMemory()
 		}
 		return g.judgeRuns(ctx, e.series[g], verdicts)
 	})
