@@ -106,18 +106,23 @@ func leadingRun(values []uint32) int {
 	return len(values)
 }
 
+// surveyTruth counts the first pass's flows by their packets, and draws an ideal sample of them.
+func (l *ledger) surveyTruth() (bySize map[float64]float64, reference []drawn) {
+	bySize = map[float64]float64{}
+	for a := range l.sentAlike {
+		bySize[a.each.Packets] += a.flows()
+	}
+	if l.NoReference {
+		return bySize, nil
+	}
+	return bySize, weightedSample(l.sentAlike, bySize, l.Records, l.seed)
+}
+
 func (l *ledger) answer() []Answer {
 	if len(l.Queries) == 0 {
 		return nil
 	}
-	bySize := map[float64]float64{}
-	for a := range l.sentAlike {
-		bySize[a.each.Packets] += a.flows()
-	}
-	var reference []drawn
-	if !l.NoReference {
-		reference = weightedSample(l.sentAlike, bySize, l.Records, l.seed)
-	}
+	bySize, reference := l.survey()
 	hasTight := len(l.estimates) > 0
 	for _, e := range l.estimates {
 		hasTight = hasTight && !e.loose

@@ -2,6 +2,7 @@ package linecard
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/schemes"
@@ -71,6 +72,8 @@ type ledger struct {
 	spreads    spreads
 	intervals  int   // in the first pass
 	hidden     int64 // the invisible flows among the true ones
+	// survey is surveyTruth, which is done once.
+	survey func() (map[float64]float64, []drawn)
 
 	repeatedSYNs  int64        // after the first of their flow and interval
 	flowDuration  hwmodel.Time // under churn; else 0
@@ -117,6 +120,7 @@ func newLedger(t Task, traffic workloads.Traffic, seed uint64) *ledger {
 	l.lengthsDiffer = len(traffic.PacketSizes) > 1
 	l.cutShort = traffic.Packets > 0 && !traffic.Churns()
 	l.accuracy.Gaps = t.Scheme.Gaps(t.Params)
+	l.survey = sync.OnceValues(l.surveyTruth)
 	return l
 }
 
@@ -184,6 +188,10 @@ func (l *ledger) add(r *schemes.Record, d draw) {
 
 // closeInterval comes after an interval's last packet, and before its records.
 func (l *ledger) closeInterval(executor schemes.Executor) {
+	// Without a tally the truth is now complete, so a second core can survey it while the records are weighed.
+	if l.first && l.census == nil && !l.tallied && len(l.Queries) > 0 {
+		go l.survey()
+	}
 	l.ask(executor)
 	if l.first && l.census == nil && l.Scheme.RecordBytes > 0 { // room for the records, made at once
 		records := executor.Status().Occupied
