@@ -90,31 +90,43 @@ func RunTogether(ctx context.Context, designs []Design, options []Options) ([]*R
 	if brief {
 		all.Traffic.Packets, all.Traffic.Duration = 0, all.window()
 	}
-	joint, err := all.run(ctx, func(n int) Options {
-		switch i := slices.Index(places, n); {
-		case i < 0:
-			return Options{TimingOnly: true}
-		case brief:
-			return Options{TimingOnly: true, Waveform: options[i].Waveform}
-		default:
-			return options[i]
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	results := make([]*Result, len(designs))
 	group, ctx := errgroup.WithContext(ctx)
+	var joint []*Result
+	group.Go(func() (err error) {
+		joint, err = all.run(ctx, func(n int) Options {
+			switch i := slices.Index(places, n); {
+			case i < 0:
+				return Options{TimingOnly: true}
+			case brief:
+				return Options{TimingOnly: true, Waveform: options[i].Waveform}
+			default:
+				return options[i]
+			}
+		})
+		return err
+	})
+	alone := make([][]*Result, len(designs))
 	for i, d := range designs {
-		results[i] = joint[places[i]].inMemories(all.Memories, d.Pipeline().Memories)
 		if brief && !d.Scheme.Keeps(schemes.External) {
+			o := options[i]
+			o.Waveform = nil
 			group.Go(func() (err error) {
-				results[i], err = runAfterWindow(ctx, d.Pipeline(), results[i], options[i])
+				alone[i], err = d.Pipeline().Run(ctx, o)
 				return err
 			})
 		}
 	}
-	return results, group.Wait()
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	results := make([]*Result, len(designs))
+	for i, d := range designs {
+		results[i] = joint[places[i]].inMemories(all.Memories, d.Pipeline().Memories)
+		if alone[i] != nil {
+			results[i] = alone[i][0].withWindow(results[i])
+		}
+	}
+	return results, nil
 }
 
 // inMemories returns a result with the figures of only some of its run's memories.
@@ -129,14 +141,8 @@ func (r Result) inMemories(all, kept []memory.Unit) *Result {
 	return &r
 }
 
-// runAfterWindow runs a task alone, and adds what the short run with all tasks showed.
-func runAfterWindow(ctx context.Context, alone Pipeline, short *Result, o Options) (*Result, error) {
-	o.Waveform = nil
-	results, err := alone.Run(ctx, o)
-	if err != nil {
-		return nil, err
-	}
-	r := results[0]
+// withWindow returns the result of a task alone, with what the short run of all tasks showed.
+func (r Result) withWindow(short *Result) *Result {
 	r.Window, r.Latency = &Window{short.Elapsed, short.Selected, short.Lost}, short.Latency
 	for k, shares := range short.Shares { // a window is too short to show background work's share
 		for i, share := range shares {
@@ -150,7 +156,7 @@ func runAfterWindow(ctx context.Context, alone Pipeline, short *Result, o Option
 		}
 	}
 	r.Memories, r.Shares = short.Memories, short.Shares
-	return r, nil
+	return &r
 }
 
 // window is long enough for about 200,000 jobs, and at most two million packets.

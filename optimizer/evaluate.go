@@ -103,13 +103,9 @@ func (e *execution) runTo(ctx context.Context, trials int) ([]*Verdict, error) {
 		plan.Warnings, plan.Assumes = slices.Clip(plan.Warnings), slices.Clip(plan.Assumes)
 		verdicts[n], plans[n] = &Verdict{Plan: &plan, execution: e, problem: n}, &plan
 	}
-	err := e.forEachGroup(func(g *group) error {
+	err := e.runGroups(func(g *group) error {
 		if err := e.series[g].runTo(ctx, trials); err != nil {
 			return err
-		}
-		// A run of churn may take hundreds of MB. The collector would keep them while the others grow.
-		if len(e.groups) > 1 && g.first.Traffic.Churns() {
-			debug.FreeOSMemory()
 		}
 		return g.judgeRuns(ctx, e.series[g], verdicts)
 	})
@@ -122,6 +118,23 @@ func (e *execution) runTo(ctx context.Context, trials int) ([]*Verdict, error) {
 	}
 	gradeCard(plans)
 	return verdicts, ctx.Err()
+}
+
+// runGroups is forEachGroup for runs. One of churn keeps two cores busy by itself and may take
+// hundreds of MB, so those go in turn, and each gives its memory back before the next.
+func (e *execution) runGroups(run func(*group) error) error {
+	if !e.groups[0].first.Traffic.Churns() {
+		return e.forEachGroup(run)
+	}
+	for i, g := range e.groups {
+		if i > 0 {
+			debug.FreeOSMemory()
+		}
+		if err := run(g); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // tally returns what a group's runs saw, by task. It adds further ones if the evidence that it lacks is in reach.
