@@ -55,10 +55,10 @@ type heavyTally struct {
 	records []recordSize // of this interval
 	answers []recordSize // the Sizer's that reach the threshold, and are reported if the flow has a record
 	// A census has its threshold only at the end, and may use an ID again before.
-	open       []censusFlow  // by ID
-	ended      []endedRecord // that are yet to enter it
-	closed     float64       // the packets of the flows that have left open
-	contenders []sized       // those of them that may yet count as heavy or as reported
+	open       []censusFlow // by ID
+	ended      []recordSize // that are yet to enter it
+	closed     float64      // the packets of the flows that have left open
+	contenders []sized      // those of them that may yet count as heavy or as reported
 }
 
 type recordSize struct {
@@ -115,36 +115,31 @@ func (l *ledger) noteSize(r *schemes.Record) {
 	case l.census.wholeFlows:
 		l.close(censusFlow{truth: l.flows.Sent[r.Flow], estimate: size})
 	default:
-		h.ended = append(h.ended, endedRecord{r.Flow, censusFlow{uint32(l.flows.Hash[r.Flow]), l.flows.Sent[r.Flow], size}})
+		h.ended = append(h.ended, recordSize{r.Flow, size})
 		if len(h.ended) == together {
 			l.enterEnded()
 		}
 	}
 }
 
-// An endedRecord is one of a census's, with what is known of its flow.
-type endedRecord struct {
-	id workloads.FlowID
-	censusFlow
-}
-
 // enterEnded adds the ended records to their flows. The ageing scan ends them in no order
-// of ID, so their places are first read in a loop that does nothing else.
+// of ID, so their places are first read in a loop that does nothing else. It must be
+// done before the next batch is asked for, as their IDs may then go to other flows.
 func (l *ledger) enterEnded() {
 	h := &l.heavy
 	if h.open == nil && len(h.ended) > 0 {
 		h.open = make([]censusFlow, len(l.flows.Hash))
 	}
 	for _, r := range h.ended {
-		l.warmed += h.open[r.id].mark
+		l.warmed += h.open[r.flow].mark + uint32(l.flows.Hash[r.flow])
 	}
 	for _, r := range h.ended {
-		f := &h.open[r.id]
-		if f.mark != r.mark || f.truth == 0 {
+		f, mark := &h.open[r.flow], uint32(l.flows.Hash[r.flow])
+		if f.mark != mark || f.truth == 0 {
 			l.close(*f)
-			*f = censusFlow{mark: r.mark, truth: r.truth}
+			*f = censusFlow{mark: mark, truth: l.flows.Sent[r.flow]}
 		}
-		f.estimate += r.estimate
+		f.estimate += r.size
 	}
 	h.ended = h.ended[:0]
 }

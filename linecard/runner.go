@@ -202,6 +202,9 @@ func (r *runner) process(b *workloads.Batch) {
 	}
 	held := r.held()
 	r.executor.Process(b)
+	if r.ledger != nil {
+		r.ledger.enterEnded()
+	}
 	last := len(b.Flow) - 1
 	if r.result.Packets += int64(len(b.Flow)) + b.Unmade; r.warm {
 		r.recordTime += (held + r.held()) / 2 * float64(b.Stamp(last)-r.latest)

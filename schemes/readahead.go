@@ -84,10 +84,10 @@ func (t *table) warmEnding(slots []slot) {
 		}
 	}
 	if t.flows.Census() != nil {
-		sent, hashes := t.flows.Sent, t.flows.Hash
+		sent := t.flows.Sent
 		for _, s := range slots {
 			flow := records[s].flow
-			sum += sent[flow] + uint32(hashes[flow]+t.held.bit(flow))
+			sum += sent[flow] + uint32(t.held.bit(flow))
 		}
 	}
 	t.warmed = sum
