@@ -159,7 +159,7 @@ func (l *ledger) close(f censusFlow) {
 // eachSent visits the flows that have sent in this interval or, with a census, that were made.
 func (l *ledger) eachSent(visit func(flow workloads.FlowID, packets uint32)) {
 	if l.tallied && l.census == nil {
-		for flow := range l.touched.inOrder {
+		for _, flow := range l.touched {
 			visit(flow, l.tally[flow].packets)
 		}
 		return

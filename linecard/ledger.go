@@ -60,7 +60,7 @@ type ledger struct {
 	// and the stream counts its packets.
 	tallied bool
 	tally   []flowTally // in this interval
-	touched flowSet
+	touched []workloads.FlowID
 	warmed  uint32 // keeps the compiler from dropping the reads ahead
 
 	bySize     []float64      // the last entry takes the flows that are cut
@@ -128,7 +128,7 @@ func (l *ledger) begin(flows *workloads.Flows, executor schemes.Executor) {
 	if l.flows, l.tallied = flows, l.tallied || flows.TurnsOver(); flows.Census() != nil {
 		l.beginCensus(executor)
 	} else if l.tallied {
-		l.tally, l.touched = make([]flowTally, len(flows.Sent)), newFlowSet(len(flows.Sent))
+		l.tally, l.touched = make([]flowTally, len(flows.Sent)), make([]workloads.FlowID, 0, len(flows.Sent))
 		if len(l.Queries) > 0 {
 			l.truth = make([]Totals, len(l.tally))
 		}
@@ -152,7 +152,7 @@ func (l *ledger) observe(b *workloads.Batch) {
 	for i, flow := range b.Flow {
 		t := &l.tally[flow]
 		if t.packets == 0 {
-			l.touched.add(flow)
+			l.touched = append(l.touched, flow)
 		}
 		t.packets++
 		t.bytes += b.Bytes(i)
@@ -188,6 +188,7 @@ func (l *ledger) add(r *schemes.Record, d draw) {
 
 // closeInterval comes after an interval's last packet, and before its records.
 func (l *ledger) closeInterval(executor schemes.Executor) {
+	sortByFlow(l.touched, func(flow *workloads.FlowID) workloads.FlowID { return *flow }) // so that tallies are read in order
 	// Without a tally the truth is now complete, so a second core can survey it while the records are weighed.
 	if l.first && l.census == nil && !l.tallied && len(l.Queries) > 0 {
 		go l.survey()
@@ -210,7 +211,7 @@ func (l *ledger) endInterval() {
 			l.expect(run.flows(), run.each)
 		}
 	}
-	for flow := range l.touched.inOrder {
+	for _, flow := range l.touched {
 		t := l.tally[flow]
 		l.tally[flow] = flowTally{}
 		if sees := l.Scheme.Sees; sees == workloads.SYNFlows && !t.syn || sees == workloads.TCPFlows && !l.flows.TCP(flow) {
@@ -230,7 +231,7 @@ func (l *ledger) endInterval() {
 			l.truth[flow].add(totals)
 		}
 	}
-	l.touched.clear()
+	l.touched = l.touched[:0]
 }
 
 // trueTotals returns what a flow has visibly sent in the first pass.

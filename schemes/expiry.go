@@ -15,7 +15,6 @@ type expiry struct {
 	idle, opened *ages
 	ahead        int // records at the old end that have been read ahead
 	scan         ageingScan
-	overdue      []slot       // scratch
 	exported     hwmodel.Time // when the first of the waiting records began to leave
 }
 
@@ -90,11 +89,13 @@ func (t *table) age() {
 // noteOverdue tells the scan of the records that are overdue by its next step, and returns
 // when another will be.
 func (t *table) noteOverdue() hwmodel.Time {
-	overdue := t.overdue[:0]
-	list, due := t.nextDue()
-	for ; due <= t.scan.at; list, due = t.nextDue() {
+	for {
+		list, due := t.nextDue()
+		if due > t.scan.at {
+			return due
+		}
 		s := list.next
-		overdue = append(overdue, s)
+		t.scan.note(s, t.sectorOf(s))
 		if list == t.idle {
 			t.records[s].tooIdle = true
 		} else {
@@ -107,11 +108,6 @@ func (t *table) noteOverdue() hwmodel.Time {
 			list.remove(s)
 		}
 	}
-	for _, s := range overdue { // in a loop of their own, the cache misses in the sectors overlap
-		t.scan.note(s, t.sectorOf(s))
-	}
-	t.overdue = overdue
-	return due
 }
 
 func (t *table) sectorOf(s slot) int {
