@@ -202,9 +202,9 @@ func (c Chooser) lowerFor(points []Point, pat offer.Pattern) (simulated bool) {
 		high := func(share, x float64) float64 { return excess(share, x).High }
 		share = search.BestShare(allowed, high, func(share, x float64) float64 { return c.inaccuracy(k.at(share, x)) })
 	}
-	x := search.HighestWithNoise(k.lowest(), 1, allowed, tolerance, func(x float64) (float64, float64) {
+	x := search.HighestWithNoise(k.lowest(), 1, allowed, tolerance, func(x float64) search.Reading {
 		e := excess(share, x)
-		return e.High * math.Exp(min(margin*e.Power, mostMargin)), e.Power
+		return e.Times(math.Exp(min(margin*e.Power, mostMargin))).Reading()
 	})
 	simulated = excess(share, x).Method.Simulated()
 	copy(points, k.at(share, x))

@@ -105,9 +105,9 @@ func (j Judge) pastTheCache(task int) (most float64) {
 	if t.Cache() == 0 {
 		return 1
 	}
-	safe := search.Highest(float64(schemes.MinRate), 1, 1, search.Exact, func(share float64) float64 {
+	safe := search.HighestWithNoise(float64(schemes.MinRate), 1, 1, search.Exact, func(share float64) search.Reading {
 		at := j.On(j.WithRates(task, t.With(t.Gate(), hwmodel.Probability(share))))
-		return max(at.Excess(offer.Pattern{}).High, at.HighestLoad())
+		return at.Excess(offer.Pattern{}).Max(loss.Exactly(at.HighestLoad())).Reading()
 	})
 	cache := float64(t.Cache())
 	for flows := cache + 1; flows < mostFlows; flows = math.Ceil(step * flows) {

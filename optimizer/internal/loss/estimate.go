@@ -1,6 +1,10 @@
 package loss
 
-import "math"
+import (
+	"math"
+
+	"github.com/lcsim/lcsim/optimizer/internal/search"
+)
 
 // A Method is how an estimate was found. Later ones rest more on chance.
 type Method int
@@ -31,6 +35,11 @@ func Exactly(value float64) Estimate { return Estimate{Value: value, Low: value,
 
 // AtMost returns a figure of which only a bound is known.
 func AtMost(bound float64) Estimate { return Estimate{Value: bound, High: bound, Method: Bounded} }
+
+// Reading returns an estimate for a search, which holds its upper end to the target.
+func (e Estimate) Reading() search.Reading {
+	return search.Reading{Value: e.High, Likely: e.Value, Power: e.Power}
+}
 
 // Times scales an estimate.
 func (e Estimate) Times(factor float64) Estimate {

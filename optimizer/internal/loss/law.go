@@ -146,12 +146,11 @@ func (m *model) likeliest(at bottleneck) (theta, slowestPace float64, overloads 
 		}
 	}
 	theta = min(math.Log(nearlyEvery/max(rarest, negligible*commonest)), largestExponent/m.highestScore(at))
-	busy := m.plain
-	if at != wholeMemory {
-		busy = m.newLaw(at, theta)
-	}
 	for side := range m.sides {
-		pace := m.pace(busy, side)
+		pace := m.paces[side]
+		if at != wholeMemory {
+			pace = m.pace(m.newLaw(at, theta), side)
+		}
 		slowestPace = max(slowestPace, pace)
 		keepsUp := func(theta float64) bool { return pace*m.newLaw(at, theta).growth[side] <= theta }
 		if !keepsUp(theta) {

@@ -8,11 +8,9 @@ package loss
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/lcsim/lcsim/internal/support/memo"
-	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
 	"github.com/lcsim/lcsim/optimizer/internal/search"
 )
@@ -110,32 +108,7 @@ func (f *Finder) first(o offer.Offer) []Estimate {
 	if bound := f.serialBound(o); bound <= Resolution*o.Limit() {
 		return forAll(o, AtMost(bound))
 	}
-	losses := make([]Estimate, len(o.Streams))
-	for _, each := range spreads(o) {
-		for i, lost := range f.simulations.Recall(spell(each), func() []Estimate { return f.simulate(each) }) {
-			losses[i] = losses[i].Max(lost)
-		}
-	}
-	return losses
-}
-
-// spreads returns the offers to simulate. Jobs for one entry wait for each other, so few entries
-// are the worst. But those waits also jolt a pipelined port out of a slow spell, and lookups of
-// flows that have no record lack them.
-func spreads(o offer.Offer) []offer.Offer {
-	const many = 1 << 16 // entries, among which too few jobs wait to add to a loss
-	if one, _ := memory.Single(o.Unit.Part); one.Spec().Kind != memory.KindPipelined {
-		return []offer.Offer{o}
-	}
-	wide := o
-	wide.Streams = slices.Clone(o.Streams)
-	for i := range wide.Streams {
-		wide.Streams[i].Entries = math.MaxInt32
-	}
-	if slices.ContainsFunc(o.Streams, func(s offer.Stream) bool { return s.Entries < many }) {
-		return []offer.Offer{wide, o}
-	}
-	return []offer.Offer{wide}
+	return slices.Clone(f.simulations.Recall(spell(o), func() []Estimate { return f.simulate(o) }))
 }
 
 // Resolution is the share of a limit below which a loss is not told from none.

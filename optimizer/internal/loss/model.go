@@ -21,6 +21,7 @@ type model struct {
 	slotTime float64      // picoseconds
 	step     int64        // slots: a train where whole ones are selected, and else 1
 	runs     [2]int64     // slots
+	paces    [2]float64   // of the whole memory, by side
 	busier   int          // of the sides
 	load     float64      // on that side
 	drain    float64      // the slots in which a full memory empties
@@ -62,11 +63,11 @@ func (f *Finder) newModel(o offer.Offer) *model {
 // measure finds the model's times.
 func (m *model) measure() {
 	for side := range m.sides {
-		slotsForEach := m.pace(m.plain, side)
-		if load := slotsForEach * m.plain.chance(side); load > m.load || m.plain.chance(m.busier) == 0 {
+		m.paces[side] = m.pace(m.plain, side)
+		if load := m.paces[side] * m.plain.chance(side); load > m.load || m.plain.chance(m.busier) == 0 {
 			m.busier, m.load = side, load
 		}
-		m.drain = max(m.drain, slotsForEach*float64(m.Places()), 1)
+		m.drain = max(m.drain, m.paces[side]*float64(m.Places()), 1)
 	}
 	m.runs = [2]int64{m.inSteps(m.Runs[0] * m.drain), m.inSteps(m.Runs[1] * m.drain)}
 	for _, s := range m.Streams {
@@ -81,21 +82,6 @@ func (m *model) measure() {
 	if float64(telling*m.refreshLasts) < m.drain*m.slotTime {
 		m.refreshLasts = 0
 	}
-}
-
-// pace is the slots that the memory spends on each unit of a bottleneck's score, when it is never idle.
-func (m *model) pace(l *law, side int) float64 {
-	const fills, leastJobs = 8, 2000 // enough to meet a few refreshes
-	if l.chance(side) == 0 {
-		return 0
-	}
-	calm := *m
-	calm.Piece = 0
-	b := newBench(&calm, 0)
-	b.saturate(float64(2*m.Places()), l, side)
-	b.clearScores()
-	slots := b.saturate(float64(fills*m.Places()+leastJobs), l, side)
-	return slots / max(b.scores[l.bottleneck][0], 1)
 }
 
 // idleShare is that of the busier side. A queue takes about one over it times as many jobs to gain or

@@ -40,28 +40,33 @@ type observation struct {
 	surge int
 }
 
-// simulate estimates the losses of any offer: by sampling where they are rare, and else by a count.
+// simulate estimates the losses of any offer.
 func (f *Finder) simulate(o offer.Offer) []Estimate {
+	losses := make([]Estimate, len(o.Streams))
+	for _, m := range f.spreads(o) {
+		for i, lost := range f.sampleOrCount(m) {
+			if m.Unit.FIFO < o.Unit.FIFO && m.load < 1 { // the places that were not credited may save it all
+				lost.Low = 0
+			}
+			reach := o.Streams[i].Reach
+			losses[i] = losses[i].Max(lost.Times(max(reach[0], reach[1])))
+		}
+	}
+	return losses
+}
+
+// sampleOrCount samples losses that are rare, and counts any others.
+func (f *Finder) sampleOrCount(m *model) []Estimate {
 	const common = 3e-3 // a piece then counts dozens of bursts of loss
-	m := f.newModel(o)
 	surges, saturated := m.surges(m.slowestDrift())
-	var losses []Estimate
 	if len(surges) > 0 {
 		held := make([]float64, m.Places()+1)
 		first := m.counting(true, held).piece(0)[0]
 		if slices.Max(first.lost) < common {
-			losses = f.sample(m, surges, m.slowSpell(held))
+			return f.sample(m, surges, m.slowSpell(held))
 		}
 	}
-	if losses == nil {
-		losses, _, _ = f.estimate(m, m.counting(saturated || len(surges) > 0, nil), 0)
-	}
-	for i, s := range o.Streams {
-		if m.Unit.FIFO < o.Unit.FIFO && m.load < 1 { // the places that were not credited may save it all
-			losses[i].Low = 0
-		}
-		losses[i] = losses[i].Times(max(s.Reach[0], s.Reach[1]))
-	}
+	losses, _, _ := f.estimate(m, m.counting(saturated || len(surges) > 0, nil), 0)
 	return losses
 }
 
@@ -120,9 +125,10 @@ func (f *Finder) estimate(m *model, how method, first int) (losses []Estimate, s
 			for n, o := range seen {
 				lost[n] = o.lost[i]
 			}
-			losses[i] = interval(lost, how.unseen(len(seen)))
+			unseen := how.unseen(len(seen))
+			losses[i] = interval(lost, unseen)
 			losses[i].Method, losses[i].Power = how.Method, m.power()
-			known = known && m.wellEnough(losses[i], s.Limit/max(s.Reach[0], s.Reach[1]), float64(done)/usualPieces)
+			known = known && m.wellEnough(losses[i], unseen, s.Limit/max(s.Reach[0], s.Reach[1]), float64(done)/usualPieces)
 		}
 	}
 	return losses, seen, known
@@ -139,7 +145,7 @@ func (m *model) power() float64 {
 
 // wellEnough reports whether an estimate is far from its limit, or so close that it tells a rate to
 // about a percent. The effort is the share of the usual work that has gone into it.
-func (m *model) wellEnough(e Estimate, limit, effort float64) bool {
+func (m *model) wellEnough(e Estimate, unseen, limit, effort float64) bool {
 	const far, widest, ofTheRate = 2, 2.5, 0.016
 	const narrow = 1.4 // an interval that rests on a hundred observations or more
 	const seen = 1e-3  // a loss that they cannot miss
@@ -151,8 +157,8 @@ func (m *model) wellEnough(e Estimate, limit, effort float64) bool {
 		return e.High <= limit
 	case e.High <= limit/far && doubted*doubted/e.Value <= limit*min(1, max(effort, math.Cbrt(limit/seen))):
 		return true
-	case e.Low > far*limit:
-		return width <= widest
+	case e.Low > far*limit: // more work would hardly lessen what is unseen
+		return e.High <= widest*(e.Low+unseen)
 	case width <= narrow && (e.High*width*width <= limit || e.Low >= limit*width*width):
 		return true
 	}
@@ -233,6 +239,7 @@ func (m *model) counting(byChance bool, held []float64) method {
 		b := newBench(m, uint64(n))
 		b.begin(hwmodel.Time(b.random.Int64N(int64(m.refreshEvery)+1)), 0)
 		if m.load > nearlyOne {
+			b.fallBehind(m.plain, m.busier)
 			b.saturate(float64(fills*m.Places()/4), m.plain, 0)
 			b.origin = b.now
 		}

@@ -48,19 +48,21 @@ func (s slowSpell) addedTo(losses []Estimate, episodes int, limit float64) []Est
 // falls no faster than theory allows, or than the memory's share of what was counted does. Where it
 // comes near the limit, more runs are counted: the more, the less the episodes can show.
 func (m *model) slowSpell(held []float64) slowSpell {
+	const sure = 1.5 // about as narrow as the episodes' interval
 	if m.Flat() {
 		return slowSpell{}
 	}
 	pace, variance := m.spells(float64(m.Places()-tailOf(held, 1).level) / m.idleShare())
-	inTheory, ofMemory := m.decay(max(pace, m.load/m.plain.chance(m.busier)), variance)
-	negligible := m.Limit() * m.Limit() // a few runs may show a tail twice as steep as it is
+	inTheory, ofMemory := m.decay(max(pace, m.paces[m.busier]), variance)
 	most := max(1/m.idleShare(), usualPieces*math.Pow(ofMemory, 3))
 	counting := m.counting(true, held)
 	for pieces := 1; ; pieces++ {
 		t := tailOf(held, pieces)
 		decay := min(inTheory, t.decay/ofMemory)
-		inLastPlace := t.share * math.Exp(-decay*float64(m.Places()-t.level)) * -math.Expm1(-decay)
-		if inLastPlace < negligible || float64(pieces+1) > most {
+		continued := decay * float64(m.Places()-t.level) // e-folds
+		inLastPlace := t.share * math.Exp(-continued) * -math.Expm1(-decay)
+		doubt := math.Exp(continued / 2 / math.Sqrt(float64(pieces))) // one run may show a tail twice as steep as it is
+		if inLastPlace*doubt < Resolution*m.Limit() || doubt < sure || float64(pieces+1) > most {
 			return slowSpell{inLastPlace, ofMemory}
 		}
 		counting.piece(pieces)
@@ -105,8 +107,8 @@ func tailOf(held []float64, pieces int) tail {
 	return tail{decay: 1} // no job has come
 }
 
-// spells saturates the memory many times for about so many jobs, each time from ordinary traffic and just
-// after a refresh. It returns the mean slots for each job, and the variance that each adds to the number served.
+// spells saturates the memory many times for about so many jobs, each time just after a refresh, if it has
+// any. It returns the mean slots for each job, and the variance that each adds to the number served.
 func (m *model) spells(jobs float64) (pace, variance float64) {
 	const (
 		leastJobs, mostJobs   = 32, 2000 // in a spell
@@ -122,13 +124,12 @@ func (m *model) spells(jobs float64) (pace, variance float64) {
 		jobs = min(jobs, fitting-2*inFlight)
 	}
 	jobs = max(jobs, 2*inFlight, leastJobs) // or what is in flight at its ends would count for much
-	lead := m.inSteps(inFlight / m.plain.chance(m.busier))
 	paces := make([]float64, max(int(allJobs*m.load/jobs), fewestSpells))
 	for i := range paces {
-		period := max(m.refreshEvery, 1)
-		b.begin((b.end()/period+1)*period+hwmodel.Time(m.slotTime), 0)
-		b.runSide(0, lead, m.plain, m.busier)
-		b.saturate(inFlight, m.plain, m.busier)
+		if period := max(m.refreshEvery, 1); i == 0 || m.refreshEvery > 0 {
+			b.begin((b.end()/period+1)*period+hwmodel.Time(m.slotTime), 0)
+			b.fallBehind(m.plain, m.busier)
+		}
 		b.clearScores()
 		slots := b.saturate(jobs, m.plain, m.busier)
 		paces[i] = slots / max(b.scores[wholeMemory][0], 1)

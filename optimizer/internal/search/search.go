@@ -14,91 +14,51 @@ const (
 // Highest returns the largest x from low to high with f(x) ≤ target, to a relative
 // tolerance, for an f that rises with x. It returns low if there is none.
 func Highest(low, high, target, tolerance float64, f func(float64) float64) float64 {
-	return HighestWithNoise(low, high, target, tolerance, func(x float64) (float64, float64) { return f(x), 0 })
+	return HighestWithNoise(low, high, target, tolerance, func(x float64) Reading { return Reading{Value: f(x)} })
 }
 
-// Noise is the share of x below which simulations cannot tell two values apart.
-const Noise = 0.004
-
-// HighestWithNoise is Highest for an f that may come from a simulation. Such a value comes with
-// about the power of x that f goes as, and any other with 0.
+// HighestWithNoise is Highest for an f that may come from a simulation.
 //
 // Losses are nearly powers of a rate, so it takes secant steps in the logarithms, and bisects
-// whenever those stray or stall. Where the values are noisy, it ends on the first that passes narrowly.
-func HighestWithNoise(low, high, target, tolerance float64, f func(x float64) (value, power float64)) float64 {
+// whenever those stray or stall. From the first simulated value on, closeIn takes over.
+func HighestWithNoise(low, high, target, tolerance float64, f func(x float64) Reading) float64 {
 	const secantSteps = 12 // which are enough unless they stall
-	at := func(logX float64) point {
-		value, power := f(math.Exp(logX))
-		return point{logX, math.Log(value / target), power}
-	}
-	value, power := f(high)
-	last := point{math.Log(high), math.Log(value / target), power}
+	at := func(logX float64) point { return newPoint(logX, f(math.Exp(logX)), target) }
+	last := newPoint(math.Log(high), f(high), target)
 	if last.excess <= 0 {
 		return high
 	}
-	best, passed, failed := low, math.Log(low), last.x
-	next := max(failed-longestStep, (passed+failed)/2)
-	if last.power > 0 {
-		next = max(last.noisyStep(passed, failed), (passed+failed)/2)
-	}
-	for step := 1; failed-passed > 2*tolerance; step++ {
+	lowest := math.Log(low)
+	passed, failed := point{x: lowest}, last
+	next := max(failed.x-longestStep, (passed.x+failed.x)/2)
+	for step := 1; last.power == 0 && failed.x-passed.x > 2*tolerance; step++ {
 		p := at(next)
 		if p.excess <= 0 {
-			best, passed = math.Exp(p.x), p.x
+			passed = p
 		} else {
-			failed = p.x
+			failed = p
 		}
 		next = p.x - p.excess*(p.x-last.x)/(p.excess-last.excess)
-		if p.power > 0 {
-			p.power, tolerance = p.powerAfter(last), Noise
-			next = p.noisyStep(passed, failed)
-		}
-		if p.power > 0 && p.excess <= 0 && -p.excess < min(max(3*Noise*p.power, finest), 1) {
-			break
-		}
 		if math.Abs(next-p.x) < tolerance { // step across, to close the bracket
-			next = p.x + math.Copysign(tolerance, passed+failed-2*p.x)
+			next = p.x + math.Copysign(tolerance, passed.x+failed.x-2*p.x)
 		}
-		strays := !(next > passed && next < failed) || math.IsInf(last.excess, 0)
+		strays := !(next > passed.x && next < failed.x) || math.IsInf(last.excess, 0)
 		stalls := step > secantSteps && step%2 == 0
 		if strays || stalls {
-			next = (passed + failed) / 2
+			next = (passed.x + failed.x) / 2
 		}
 		last = p
 	}
-	return best
-}
-
-const (
-	longestStep = 0.4 // down by a third, which is about where a safe rate lies below its limit
-	// In e-folds: the least that a simulation tells, a difference that is more than its noise, and
-	// one from the target at which a loss may be level, being near 1 or too small to show.
-	finest, telling, farOff = 0.05, 0.25, 3
-)
-
-// A point is the logarithms of x and of f(x) over the target, and the power that came with f(x).
-type point struct{ x, excess, power float64 }
-
-// powerAfter is the power that two noisy points show, if they do; and else that of the earlier. A
-// knob that moves only some of the load has less than it was told.
-func (p point) powerAfter(last point) float64 {
-	const furthest = 30 // times below what it was told
-	if last.power == 0 || math.Abs(last.excess) > farOff || math.Abs(p.excess) > farOff {
-		return p.power
+	if last.power > 0 && passed.x == lowest {
+		passed = newPoint(lowest, f(low), target)
 	}
-	rise := max(math.Abs(p.excess-last.excess), telling)
-	if shown := rise / math.Abs(p.x-last.x); rise > telling || shown < last.power {
-		return max(shown, p.power/furthest)
+	if last.power > 0 && passed.excess <= 0 {
+		passed = closeIn(passed, failed, at)
 	}
-	return last.power
-}
-
-// noisyStep aims a little below where a noisy point says that the target lies.
-func (p point) noisyStep(passed, failed float64) float64 {
-	if math.Abs(p.excess) > farOff {
-		return max(failed-longestStep, (passed+failed)/2)
+	if passed.x == lowest {
+		return low
 	}
-	return p.x - min(p.excess/p.power+max(Noise, finest/2/p.power), 2*longestStep)
+	return math.Exp(passed.x)
 }
 
 // Last is Highest for a knob that only passes or fails. It takes low to pass.
