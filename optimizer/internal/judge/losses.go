@@ -101,13 +101,15 @@ func (j Judge) WithRuns(pat offer.Pattern) offer.Pattern {
 // selected flow sees it, so it is 1 without a cache.
 func (j Judge) pastTheCache(task int) (most float64) {
 	const mostFlows, step = 1e9, 1.1
+	const least, tolerance = float64(schemes.MinRate), 1e-5 // the share is only used to count whole flows
 	t := j.Tasks[task]
 	if t.Cache() == 0 {
 		return 1
 	}
-	safe := search.HighestWithNoise(float64(schemes.MinRate), 1, 1, search.Exact, func(share float64) search.Reading {
-		at := j.On(j.WithRates(task, t.With(t.Gate(), hwmodel.Probability(share))))
-		return at.Excess(offer.Pattern{}).Max(loss.Exactly(at.HighestLoad())).Reading()
+	at := func(share float64) Judge { return j.On(j.WithRates(task, t.With(t.Gate(), hwmodel.Probability(share)))) }
+	fitting := search.Highest(least, 1, 1, search.Exact, func(share float64) float64 { return at(share).HighestLoad() })
+	safe := search.HighestWithNoise(least, fitting, 1, tolerance, func(share float64) search.Reading {
+		return at(share).Excess(offer.Pattern{}).Reading()
 	})
 	cache := float64(t.Cache())
 	for flows := cache + 1; flows < mostFlows; flows = math.Ceil(step * flows) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lcsim/lcsim/internal/support/mixer"
 	"github.com/lcsim/lcsim/memory"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
 )
@@ -41,6 +42,7 @@ func (m *model) inSlowestRhythm(l *law, side int) (slowest *bench, differ bool) 
 	for try := range tries {
 		b := newBench(&calm, uint64(try))
 		b.fallBehind(l, side)
+		b.source.Seed(mixer.Golden, mixer.Golden) // every try is timed on the same jobs
 		before := b.work()
 		slots := b.saturate(jobs, l, side)
 		forABurst := slots / float64(max(b.work()-before, 1))

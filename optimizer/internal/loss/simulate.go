@@ -251,8 +251,9 @@ func (m *model) counting(byChance bool, held []float64) method {
 		return []observation{{lost: b.lost}}
 	}
 	switch {
-	case byChance: // each place divides the loss by the same factor, which sets how long a burst lasts
-		burst += float64(m.Places()) / -math.Log(min(m.Limit(), 0.1))
+	case byChance: // a loss starts from the idle share, and each place divides it by one factor, which sets how long a burst lasts
+		places := float64(m.Places())
+		burst += places / max(math.Log(max(1-m.load, 1/places)/m.Limit()), 1)
 	case m.Piece == 0 && !slices.ContainsFunc(slices.Concat(m.jobs[0]...), func(j job) bool { return !j.Hot }):
 		burst = 0 // every slot is like the last, so what a run does not lose is never lost
 	}
