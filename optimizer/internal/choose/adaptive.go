@@ -61,6 +61,9 @@ func (c Chooser) tuned(task int, points []Point, safely bool) (best Point) {
 	}
 	mostRecords := -1.0
 	for _, mu := range choices {
+		if better*mostRecords >= table.Mean(points[task].Params) { // no μ keeps more records than are due
+			break
+		}
 		try := points[task]
 		try.Mu, try.Headroom = mu, given.Headroom
 		affordable := func(start float64) bool {

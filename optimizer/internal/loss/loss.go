@@ -98,7 +98,7 @@ func (f *Finder) first(o offer.Offer) []Estimate {
 	if len(o.Streams) == 0 {
 		return nil
 	}
-	noPlace := o.Places() == 1 && o.Piece > 0 // background work always holds the only one
+	noPlace := o.Piece > 0 && o.Places() == 1 // background work always holds the only one
 	if noPlace || f.ctx.Err() != nil {
 		return forAll(o, Exactly(1))
 	}
