@@ -150,7 +150,7 @@ func (m *model) wellEnough(e Estimate, unseen, limit, effort float64) bool {
 	const narrow = 1.4 // an interval that rests on a hundred observations or more
 	const seen = 1e-3  // a loss that they cannot miss
 	// A first few episodes may err far low, and the more so the rarer the loss and the less sure they are.
-	doubted := max(0, e.High-Resolution*limit)
+	doubted := max(0, e.High-max(unseen, Resolution*limit))
 	width := e.High / e.Low
 	switch {
 	case e.Value == 0:
