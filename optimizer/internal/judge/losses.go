@@ -106,7 +106,9 @@ func (j Judge) pastTheCache(task int) (most float64) {
 	if t.Cache() == 0 {
 		return 1
 	}
-	at := func(share float64) Judge { return j.On(j.WithRates(task, t.With(t.Gate(), hwmodel.Probability(share)))) }
+	at := func(share float64) Judge {
+		return j.On(j.WithRates(task, t.With(t.Gate(), hwmodel.Probability(share))))
+	}
 	fitting := search.Highest(least, 1, 1, search.Exact, func(share float64) float64 { return at(share).HighestLoad() })
 	safe := search.HighestWithNoise(least, fitting, 1, tolerance, func(share float64) search.Reading {
 		return at(share).Excess(offer.Pattern{}).Reading()

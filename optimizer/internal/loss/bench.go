@@ -276,15 +276,6 @@ func (b *bench) saturate(jobs float64, l *law, side int) (slots float64) {
 	return float64(b.now-start) / b.slotTime
 }
 
-// fallBehind has the memory meet ordinary traffic, and then more jobs than it can take. The gaps
-// between the first decide which rhythm a pipelined port takes the others in.
-func (b *bench) fallBehind(l *law, side int) {
-	const longest = 1e6 // slots, after which rarer jobs would meet an idle memory anyway
-	inFlight := float64(b.Unit.InFlight())
-	b.runSide(0, b.inSteps(min(inFlight/l.chance(side), longest)), l, side)
-	b.saturate(inFlight, l, side)
-}
-
 func (b *bench) clearScores() {
 	for _, scores := range b.scores {
 		clear(scores)

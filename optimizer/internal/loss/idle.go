@@ -25,7 +25,7 @@ func (f *Finder) Idle(o offer.Offer) Idle {
 			b.run(n*chunk, (n+1)*chunk, m.plain)
 		}
 		visits := float64(b.scan.Use[0].Bursts) / float64(2*o.Piece)
-		return Idle{visits * m.slotTime / float64(b.now-b.slept+1), m.load}
+		return Idle{visits * m.slotTime / float64(b.now-b.slept+1), m.load / m.slowdown} // background work breaks a rhythm
 	})
 }
 

@@ -75,8 +75,7 @@ func (m *model) newLaw(at bottleneck, theta float64) *law {
 				o.cumulative = append(o.cumulative, raised)
 			}
 			whole := max(1-plain, 0) + raised
-			o.chance = raised / whole
-			o.gap = math.Abs(1 / math.Log1p(-o.chance))
+			o.setChance(raised / whole)
 			o.growth = math.Log1p((raised - plain) / max(plain, 1))
 			l.odds[side] = append(l.odds[side], o)
 			l.growth[side] += o.growth / float64(o.step)
@@ -91,6 +90,10 @@ func (l *law) chance(side int) (sum float64) {
 		sum += o.chance
 	}
 	return sum
+}
+
+func (o *odds) setChance(chance float64) {
+	o.chance, o.gap = chance, math.Abs(1/math.Log1p(-chance))
 }
 
 func (o *odds) pick(random *rand.Rand) int {

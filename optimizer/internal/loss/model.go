@@ -21,6 +21,7 @@ type model struct {
 	slotTime float64      // picoseconds
 	step     int64        // slots: a train where whole ones are selected, and else 1
 	runs     [2]int64     // slots
+	slowdown float64      // of the slowest rhythm, which the paces and the load allow for
 	paces    [2]float64   // of the whole memory, by side
 	busier   int          // of the sides
 	load     float64      // on that side
@@ -63,6 +64,9 @@ func (f *Finder) newModel(o offer.Offer) *model {
 // measure finds the model's times.
 func (m *model) measure() {
 	for side := range m.sides {
+		m.slowdown = max(m.slowdown, m.slowestRhythm(side))
+	}
+	for side := range m.sides {
 		m.paces[side] = m.pace(m.plain, side)
 		if load := m.paces[side] * m.plain.chance(side); load > m.load || m.plain.chance(m.busier) == 0 {
 			m.busier, m.load = side, load
@@ -82,6 +86,21 @@ func (m *model) measure() {
 	if float64(telling*m.refreshLasts) < m.drain*m.slotTime {
 		m.refreshLasts = 0
 	}
+}
+
+// pace is the slots that the memory spends on each unit of a bottleneck's score, when it is never idle.
+func (m *model) pace(l *law, side int) float64 {
+	const fills, leastJobs = 8, 2000 // enough to meet a few refreshes
+	if l.chance(side) == 0 {
+		return 0
+	}
+	calm := *m
+	calm.Piece = 0
+	b := newBench(&calm, 0)
+	b.saturate(float64(2*m.Places()), l, side)
+	b.clearScores()
+	slots := b.saturate(float64(fills*m.Places()+leastJobs), l, side)
+	return m.slowdown * slots / max(b.scores[l.bottleneck][0], 1)
 }
 
 // idleShare is that of the busier side. A queue takes about one over it times as many jobs to gain or

@@ -239,7 +239,7 @@ func (m *model) counting(byChance bool, held []float64) method {
 		b := newBench(m, uint64(n))
 		b.begin(hwmodel.Time(b.random.Int64N(int64(m.refreshEvery)+1)), 0)
 		if m.load > nearlyOne {
-			b.fallBehind(m.plain, m.busier)
+			b.fallBehind(m.busier, float64(fills*m.Places()/4), 1)
 			b.saturate(float64(fills*m.Places()/4), m.plain, 0)
 			b.origin = b.now
 		}

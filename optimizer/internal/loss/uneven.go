@@ -128,7 +128,7 @@ func (m *model) spells(jobs float64) (pace, variance float64) {
 	for i := range paces {
 		if period := max(m.refreshEvery, 1); i == 0 || m.refreshEvery > 0 {
 			b.begin((b.end()/period+1)*period+hwmodel.Time(m.slotTime), 0)
-			b.fallBehind(m.plain, m.busier)
+			b.fallBehind(m.busier, inFlight, 1)
 		}
 		b.clearScores()
 		slots := b.saturate(jobs, m.plain, m.busier)
