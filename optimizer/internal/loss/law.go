@@ -136,7 +136,8 @@ func (m *model) newSurge(at bottleneck, theta float64) surge {
 // likeliest returns the θ of the surge by which a bottleneck most likely overflows: that at which
 // the mean of exp(θ·(score − what is served)) over a slot is 1. If no surge outruns the bottleneck,
 // it returns false, and the θ at which nearly every slot brings it all that it can.
-func (m *model) likeliest(at bottleneck) (theta, slowestPace float64, overloads bool) {
+// The memory takes so many times as long as usual.
+func (m *model) likeliest(at bottleneck, slowdown float64) (theta, slowestPace float64, overloads bool) {
 	const nearlyEvery = 30  // to one
 	const negligible = 0.01 // a stream with such a share of the commonest's score needs no stronger surge
 	rarest, commonest, slight := 1.0, 0.0, m.newLaw(at, tinyTheta)
@@ -154,6 +155,7 @@ func (m *model) likeliest(at bottleneck) (theta, slowestPace float64, overloads 
 		if at != wholeMemory {
 			pace = m.pace(m.newLaw(at, theta), side)
 		}
+		pace *= slowdown
 		slowestPace = max(slowestPace, pace)
 		keepsUp := func(theta float64) bool { return pace*m.newLaw(at, theta).growth[side] <= theta }
 		if !keepsUp(theta) {
@@ -176,13 +178,16 @@ func (m *model) highestScore(at bottleneck) (most float64) {
 // surges returns those that are worth running, of which none drifts slower than a given rate. It
 // returns none near saturation, where the likeliest way to a loss is slower than that.
 func (m *model) surges(slowest float64) (surges []surge, saturated bool) {
+	if m.slowdown > 1 && m.load > nearlyOne { // a rarer rhythm may be slower still, and not keep up at all
+		return nil, true
+	}
 	for at := range bottlenecks {
 		if !m.canOverload(at) {
 			continue
 		}
 		// A refresh, or a bank that is busy already, does part of a surge's work. So they run from
 		// a little above the likeliest down to one that only just tells within the memory's places.
-		likeliest, pace, overloads := m.likeliest(at)
+		likeliest, pace, overloads := m.likeliest(at, m.slowdown)
 		strongest, weakest, count := 1.15*likeliest, 0.4*likeliest, 2
 		if at == wholeMemory {
 			weakest, count = min(weakest, 0.5*math.Sqrt(-2*math.Log(min(m.Limit(), 0.1))/float64(m.Places()))), 6
@@ -196,6 +201,10 @@ func (m *model) surges(slowest float64) (surges []surge, saturated bool) {
 			continue
 		}
 		weakest = search.Last(weakest, strongest, 0.01, tooSlow)
+		if m.slowdown > 1 { // the slow rhythm may be too rare to matter
+			inUsualRhythm, _, _ := m.likeliest(at, 1)
+			strongest, count = 1.15*inUsualRhythm, count+2
+		}
 		for i := range count {
 			surges = append(surges, m.newSurge(at, weakest*math.Pow(strongest/weakest, float64(i)/float64(count-1))))
 		}

@@ -22,6 +22,7 @@ type Finder struct {
 	simulations memo.Table[string, []Estimate]
 	idles       memo.Table[string, Idle]
 	serialPaces memo.Table[string, serialPace]
+	rhythms     memo.Table[string, float64]
 	bankMaps    memo.Table[string, *bankMap]
 }
 

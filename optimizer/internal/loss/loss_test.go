@@ -232,14 +232,14 @@ func TestAnIntervalCoversTheLossOfSlowSpells(t *testing.T) {
 // Each of these ports keeps up in its usual rhythm, and barely or not at all in a rarer one.
 func TestAnIntervalCoversTheLossOfSlowRhythms(t *testing.T) {
 	for _, c := range []struct {
-		part         string
-		fifo         int
-		slot, chance float64
-	}{{"2x20ns/5ns", 16, 6.3, 1}, {"10ns/2ns", 64, 1.68, 0.35}, {"4x24ns/2ns", 64, 1.17, 1}} {
+		part           string
+		fifo, accesses int
+		slot, chance   float64
+	}{{"2x20ns/5ns", 16, 2, 6.3, 1}, {"10ns/2ns", 64, 2, 1.68, 0.35}, {"4x24ns/2ns", 64, 2, 1.17, 1}, {"8ns/2ns", 16, 4, 9.7, 0.95}} {
 		t.Run(c.part, func(t *testing.T) {
 			t.Parallel()
 			f, unit := NewFinder(t.Context()), memory.Unit{Part: testkit.Must(memory.Parse(c.part)), FIFO: c.fifo}
-			o := offer.Offer{Unit: unit, Link: slotOf(c.slot), Streams: []offer.Stream{stream(c.chance, 2, 1, 1e-6)}}
+			o := offer.Offer{Unit: unit, Link: slotOf(c.slot), Streams: []offer.Stream{stream(c.chance, c.accesses, 1, 1e-6)}}
 			simulated, counted := f.simulate(o)[0], plainCount(f.newModel(o), 2**jobs)
 			t.Logf("%+v, and %+v counted", simulated, counted)
 			assert.Greater(t, counted.Low, o.Limit())

@@ -21,7 +21,7 @@ type model struct {
 	slotTime float64      // picoseconds
 	step     int64        // slots: a train where whole ones are selected, and else 1
 	runs     [2]int64     // slots
-	slowdown float64      // of the slowest rhythm, which the paces and the load allow for
+	slowdown float64      // of the slowest rhythm, which the load allows for
 	paces    [2]float64   // of the whole memory, by side
 	busier   int          // of the sides
 	load     float64      // on that side
@@ -30,6 +30,9 @@ type model struct {
 
 	refreshEvery, refreshLasts hwmodel.Time // the second is 0 for one too short to matter
 }
+
+// nearlyOne is the load from which a memory is nearly saturated.
+const nearlyOne = 0.95
 
 // deepestFIFO is the most that a simulation credits, unless more jobs are in flight. A deeper FIFO
 // fills only at a load above 97%, and takes millions of jobs to do it.
@@ -57,6 +60,7 @@ func (f *Finder) newModel(o offer.Offer) *model {
 	}
 	m.placeHotFlows()
 	m.plain = m.newLaw(wholeMemory, 0)
+	m.slowdown = f.slowdown(m)
 	m.measure()
 	return m
 }
@@ -64,11 +68,8 @@ func (f *Finder) newModel(o offer.Offer) *model {
 // measure finds the model's times.
 func (m *model) measure() {
 	for side := range m.sides {
-		m.slowdown = max(m.slowdown, m.slowestRhythm(side))
-	}
-	for side := range m.sides {
 		m.paces[side] = m.pace(m.plain, side)
-		if load := m.paces[side] * m.plain.chance(side); load > m.load || m.plain.chance(m.busier) == 0 {
+		if load := m.slowdown * m.paces[side] * m.plain.chance(side); load > m.load || m.plain.chance(m.busier) == 0 {
 			m.busier, m.load = side, load
 		}
 		m.drain = max(m.drain, m.paces[side]*float64(m.Places()), 1)
@@ -100,7 +101,7 @@ func (m *model) pace(l *law, side int) float64 {
 	b.saturate(float64(2*m.Places()), l, side)
 	b.clearScores()
 	slots := b.saturate(float64(fills*m.Places()+leastJobs), l, side)
-	return m.slowdown * slots / max(b.scores[l.bottleneck][0], 1)
+	return slots / max(b.scores[l.bottleneck][0], 1)
 }
 
 // idleShare is that of the busier side. A queue takes about one over it times as many jobs to gain or

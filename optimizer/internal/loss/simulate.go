@@ -48,6 +48,9 @@ func (f *Finder) simulate(o offer.Offer) []Estimate {
 			if m.Unit.FIFO < o.Unit.FIFO && m.load < 1 { // the places that were not credited may save it all
 				lost.Low = 0
 			}
+			if m.slowdown > 1 && m.load > 1 { // a port can keep a rhythm for longer than any count
+				lost.High = max(lost.High, 1-1/m.load)
+			}
 			reach := o.Streams[i].Reach
 			losses[i] = losses[i].Max(lost.Times(max(reach[0], reach[1])))
 		}
@@ -227,9 +230,8 @@ func (s *sampling) method(spell slowSpell) method {
 // Unless held is nil, each piece adds to it as a bench does, and pieces must be run one at a time.
 func (m *model) counting(byChance bool, held []float64) method {
 	const (
-		fills     = 16   // times as many jobs as the memory has places, at least
-		nearlyOne = 0.95 // from such a load on, a run starts full, or it might end before the FIFO filled
-		mostJobs  = 6e6  // a second or two, which can show a loss of 1e-6
+		fills    = 16  // times as many jobs as the memory has places, at least
+		mostJobs = 6e6 // a second or two, which can show a loss of 1e-6
 	)
 	chance, burst := floats.Sum(m.meanChances), 1.0
 	jobs := max(pieceWork*chance/m.workInASlot(), float64(fills*m.Places()))
@@ -238,8 +240,8 @@ func (m *model) counting(byChance bool, held []float64) method {
 	piece := func(n int) []observation {
 		b := newBench(m, uint64(n))
 		b.begin(hwmodel.Time(b.random.Int64N(int64(m.refreshEvery)+1)), 0)
-		if m.load > nearlyOne {
-			b.fallBehind(m.busier, float64(fills*m.Places()/4), 1)
+		if m.load > nearlyOne { // the run might otherwise end before the FIFO filled
+			b.fallBehind(m.busier, float64(fills*m.Places()/4))
 			b.saturate(float64(fills*m.Places()/4), m.plain, 0)
 			b.origin = b.now
 		}

@@ -53,7 +53,7 @@ func (m *model) slowSpell(held []float64) slowSpell {
 		return slowSpell{}
 	}
 	pace, variance := m.spells(float64(m.Places()-tailOf(held, 1).level) / m.idleShare())
-	inTheory, ofMemory := m.decay(max(pace, m.paces[m.busier]), variance)
+	inTheory, ofMemory := m.decay(max(pace, m.slowdown*m.paces[m.busier]), variance)
 	most := max(1/m.idleShare(), usualPieces*math.Pow(ofMemory, 3))
 	counting := m.counting(true, held)
 	for pieces := 1; ; pieces++ {
@@ -128,7 +128,7 @@ func (m *model) spells(jobs float64) (pace, variance float64) {
 	for i := range paces {
 		if period := max(m.refreshEvery, 1); i == 0 || m.refreshEvery > 0 {
 			b.begin((b.end()/period+1)*period+hwmodel.Time(m.slotTime), 0)
-			b.fallBehind(m.busier, inFlight, 1)
+			b.fallBehind(m.busier, inFlight)
 		}
 		b.clearScores()
 		slots := b.saturate(jobs, m.plain, m.busier)
