@@ -92,7 +92,7 @@ func (b *budget) reserve(ctx context.Context, s *settings.Setup) (release func()
 	}, nil
 }
 
-// needOfCard is that of a setup and of the other tasks on its card, which are run at the same time.
+// needOfCard is that of a setup and of the other tasks on its card, which may be run at the same time.
 func needOfCard(s *settings.Setup) need {
 	all := needOf(s)
 	for _, task := range s.Tasks {

@@ -28,8 +28,9 @@ const RuleOfThree = 3
 // A method gives, for the n-th piece, some independent observations.
 type method struct {
 	Method
-	piece        func(n int) []observation
-	fewest, most int // pieces
+	piece func(n int) []observation
+	// Pieces: those that may show that there is no loss, the fewest that may tell one, and the most.
+	glance, fewest, most int
 	// unseen is a loss that so many observations would have shown, 19 times in 20.
 	unseen func(observations int) float64
 }
@@ -107,7 +108,14 @@ func (f *Finder) sample(m *model, surges []surge, spell slowSpell) []Estimate {
 func (f *Finder) estimate(m *model, how method, first int) (losses []Estimate, seen []observation, known bool) {
 	losses = slices.Repeat([]Estimate{Exactly(1)}, len(m.Streams))
 	for done := 0; !known && done < how.most; {
-		pieces := make([][]observation, min(max(how.fewest, done/3), how.most-done))
+		until := done + max(how.fewest, done/3)
+		if done < how.fewest {
+			until = how.fewest
+		}
+		if done == 0 {
+			until = how.glance
+		}
+		pieces := make([][]observation, min(until, how.most)-done)
 		var group errgroup.Group
 		group.SetLimit(runtime.GOMAXPROCS(0))
 		for i := range pieces {
@@ -131,6 +139,7 @@ func (f *Finder) estimate(m *model, how method, first int) (losses []Estimate, s
 			unseen := how.unseen(len(seen))
 			losses[i] = interval(lost, unseen)
 			losses[i].Method, losses[i].Power = how.Method, m.power()
+			known = known && (done >= how.fewest || losses[i].Value == 0)
 			known = known && m.wellEnough(losses[i], unseen, s.Limit/max(s.Reach[0], s.Reach[1]), float64(done)/usualPieces)
 		}
 	}
@@ -203,7 +212,8 @@ func (m *model) workInASlot() (bursts float64) {
 func (s *sampling) method(spell slowSpell) method {
 	const usualReach = 25 // e-folds of R, at a limit of 1e-6
 	const leastEpisodes, enoughEpisodes = 60, 300
-	var work float64 // of an episode for each surge
+	const tellingEpisodes = 150 // near the limit, about one in twenty loses something
+	var work float64            // of an episode for each surge
 	for k, each := range s.surges {
 		slots := usualReach / each.drift
 		bursts := (float64(s.warmUp)+slots)*s.workInASlot() + float64(s.Places())
@@ -223,7 +233,8 @@ func (s *sampling) method(spell slowSpell) method {
 	}
 	most := max(int(usualPieces*min(1, pieceWork/work)), enoughEpisodes/episodes)
 	unseen := func(episodes int) float64 { return Resolution*s.Limit() + spell.unseen(episodes) }
-	return method{Sampled, piece, max(4, leastEpisodes/episodes), most, unseen}
+	fewest := max(4, leastEpisodes/episodes)
+	return method{Sampled, piece, min(tellingEpisodes/episodes+1, fewest), fewest, most, unseen}
 }
 
 // counting runs the plain law. Where chance decides how many jobs come, losses come in bursts.
@@ -263,5 +274,5 @@ func (m *model) counting(byChance bool, held []float64) method {
 	if needed := RuleOfThree * burst / m.Limit(); needed <= mostJobs {
 		most = max(most, int(needed/jobs)+1)
 	}
-	return method{Counted, piece, 6, most, func(pieces int) float64 { return RuleOfThree * burst / (float64(pieces) * jobs) }}
+	return method{Counted, piece, 6, 6, most, func(pieces int) float64 { return RuleOfThree * burst / (float64(pieces) * jobs) }}
 }
