@@ -75,7 +75,7 @@ func EvaluateCard(ctx context.Context, problems []Problem, options []linecard.Op
 }
 
 // Extend returns the verdict on the same rates over so many seeds in all, and runs only
-// those that have not been run. The verdict must come from Evaluate or Extend.
+// those that have not been run. If more have been, they all count. The verdict must come from Evaluate or Extend.
 func (v *Verdict) Extend(ctx context.Context, trials int) (*Verdict, error) {
 	if v.execution == nil {
 		return nil, errors.New("only a verdict from Evaluate can be extended")

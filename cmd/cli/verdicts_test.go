@@ -68,6 +68,9 @@ var verdictCases = []verdictCase{
 	{"the policer drops the excess", "--scheme nf --dram 1ns --link oc192 --pp 0.1 --max-samples 1M --tmax 1M", "verdict=infeasible; loss>0.6; loss<0.68; reason~policer"},
 	{"a selected flow floods the policer", "optimize --check --scheme fs --pf 0.001 --sram 2ns --max-samples 1M", "status=3; binding_stress=policer; stress_loss>0.99"},
 	{"a packet rate is the slot", "optimize --link 3.6te --packet-rate 100M --scheme ps --flows 1e3", "slot_ns=10; pp_hat=0.05"},
+	// 990,000 flows are due one of 985,000 records.
+	{"nearly every flow is due a record", "optimize --scheme fs --pf 0.99 --tmax 985000 --traffic syn-flood --flows 5e5 --packets 1e6 --dram 1ns", "verdict=infeasible; reason~0.505%"},
+	{"churn starts with no wave of records", "--traffic churn --flows 15000 --sizes uniform:8 --scheme fs --tmax 4000 --sram 1ns --max-loss 1e-4", "verdict=feasible; table_refused=0; table_peak<4000"},
 	{"eviction refuses nothing", "--scheme nf --pp 0.01 --tmax 1000 --flows 1e5 --when-full evict", "table_refused=0; table_peak=1000; table_evicted>2000"},
 }
 

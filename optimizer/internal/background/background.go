@@ -181,8 +181,8 @@ func (w Work) adaptationsWithin(t offer.Task, period hwmodel.Time) float64 {
 func (w Work) Meeting(k int, pat offer.Pattern) (share float64) {
 	beside := func(chores []datapath.Chore) (slots float64) {
 		for _, kind := range pat.Kinds {
-			pure := offer.Pure(kind)
-			pure.Selected = pat.Selected || pat.HotFlows > 0
+			pure := pat
+			pure.Kinds, pure.Share, pure.Turns = offer.Pure(kind).Kinds, 0, false
 			slots = max(slots, w.alone(k, chores, pure))
 		}
 		return slots

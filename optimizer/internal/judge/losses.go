@@ -51,17 +51,19 @@ func (j Judge) Under(pat offer.Pattern) Losses {
 			chance += j.pastTheCache(n)
 		}
 	}
-	for n := range losses {
-		losses[n] = losses[n].Times(min(chance, 1))
-	}
 	// When few are, there are still the other tasks' jobs, and the carries that no cache absorbs.
+	otherwise := make(Losses, len(j.Tasks))
 	if len(j.Tasks) > 1 {
 		pat.HotFlows = 0
-		losses = losses.orMore(j.asSelected(pat))
+		otherwise = otherwise.orMore(j.asSelected(pat))
 	}
 	if j.Any(func(t offer.Task) bool { return t.CarryTo != "" }) {
 		pat.HotFlows = 1
-		losses = losses.orMore(j.asSelected(pat))
+		otherwise = otherwise.orMore(j.asSelected(pat))
+	}
+	chance = min(chance, 1)
+	for n := range losses {
+		losses[n] = losses[n].Max(otherwise[n]).Times(chance).Plus(otherwise[n].Times(1 - chance))
 	}
 	return losses
 }

@@ -165,10 +165,22 @@ func (j Judge) overrun(c Check, seen *Tally) loss.Estimate {
 	switch {
 	case seen.Overruns > 0:
 		return loss.Estimate{Value: late, Low: late, High: math.Inf(1), Method: loss.Counted}
-	case seen.Rounds > int64(seen.Runs*len(j.Tasks[c.Task].Layout.Routines())) && !(j.Traffic.Churns() && len(j.Tasks) > 1):
+	case seen.Rounds >= int64(seen.Runs)*roundsToShow(j.Tasks[c.Task]) && !(j.Traffic.Churns() && len(j.Tasks) > 1):
 		c.High = min(c.High, 1)
 	}
 	return c.Estimate
+}
+
+// roundsToShow is how many rounds a task's routines have begun when the slowest begins its second.
+func roundsToShow(t offer.Task) (rounds int64) {
+	var longest hwmodel.Time
+	for _, r := range t.Layout.Routines() {
+		longest = max(longest, r.Period)
+	}
+	for _, r := range t.Layout.Routines() {
+		rounds += int64(2 * longest / r.Period)
+	}
+	return rounds
 }
 
 // LeastRuns is how many seeds it takes to show a loss by execution. Where one flow can be much of the

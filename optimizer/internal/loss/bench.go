@@ -3,6 +3,7 @@ package loss
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/datapath"
@@ -265,15 +266,27 @@ func (b *bench) fill(slot int64, filler int) {
 // saturate gives the memory so many jobs of one side as fast as it takes them, and returns the slots
 // that they took.
 func (b *bench) saturate(jobs float64, l *law, side int) (slots float64) {
-	var chance float64
-	for _, o := range l.odds[side] {
-		chance += o.chance
-	}
 	b.saturated, b.weight = true, nil
 	start := b.now
-	b.runSide(0, b.inSteps(jobs/chance), l, side)
+	b.runSide(0, b.inSteps(jobs/l.chance(side)), l, side)
 	b.saturated = false
 	return float64(b.now-start) / b.slotTime
+}
+
+// fallBehind has the memory meet some ordinary jobs, and then more than it can take.
+// The gaps between the first decide a pipelined port's rhythm.
+func (b *bench) fallBehind(side int, jobs float64) {
+	const (
+		withGaps = 0.9 // even where every slot brings a job, a wait for an entry makes a gap in the end
+		longest  = 1e6 // slots, after which rarer jobs would meet an idle memory anyway
+	)
+	lead := *b.plain
+	lead.odds[side] = slices.Clone(lead.odds[side])
+	for i, o := range lead.odds[side] {
+		lead.odds[side][i].setChance(min(o.chance, withGaps))
+	}
+	b.runSide(0, b.inSteps(min(jobs/lead.chance(side), longest)), &lead, side)
+	b.saturate(float64(b.Unit.InFlight()), b.plain, side)
 }
 
 func (b *bench) clearScores() {

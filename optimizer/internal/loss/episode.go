@@ -23,9 +23,9 @@ type sampling struct {
 	enough              float64 // the R at which an episode ends
 }
 
-// reach is how far R goes past one over the limit. What an episode could add from there on is
+// overshoot is how far R goes past one over the limit. What an episode could add from there on is
 // well below the Resolution.
-const reach = 1000
+const overshoot = 1000
 
 func newSampling(m *model, surges []surge, shares []float64) *sampling {
 	const (
@@ -36,7 +36,7 @@ func newSampling(m *model, surges []surge, shares []float64) *sampling {
 	for k, each := range surges {
 		slowest, usual = min(slowest, each.drift), usual+shares[k]*math.Log(each.drift)
 	}
-	s := &sampling{model: m, surges: surges, shares: shares, block: m.inSteps(blockDrift / math.Exp(usual)), enough: reach / min(m.Limit(), 1) / min(slowest, 1)}
+	s := &sampling{model: m, surges: surges, shares: shares, block: m.inSteps(blockDrift / math.Exp(usual)), enough: overshoot / min(m.Limit(), 1) / min(slowest, 1)}
 	s.lead = s.block * int64(math.Ceil(forgetting/math.Exp(usual)/float64(s.block)))
 	s.lead = max(s.lead, s.block*int64(min(forgetting/slowest, m.warming())/float64(s.block)))
 	s.warmUp = max(m.inSteps(m.warming()), s.lead)

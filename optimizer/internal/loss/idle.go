@@ -16,7 +16,7 @@ type Idle struct {
 // Idle runs an offer that has background work.
 func (f *Finder) Idle(o offer.Offer) Idle {
 	return f.idles.Recall(spell(o), func() Idle {
-		const fills, leastJobs, mostWork = 32, 2000, 16 * pieceWork // which tell it to a few percent
+		const fills, leastJobs, mostWork = 32, 2000, 16 * batchWork // which tell it to a few percent
 		m := f.newModel(o)
 		b := newBench(m, 0)
 		b.begin(0, 0)

@@ -136,7 +136,7 @@ func (m *model) newSurge(at bottleneck, theta float64) surge {
 // likeliest returns the θ of the surge by which a bottleneck most likely overflows: that at which
 // the mean of exp(θ·(score − what is served)) over a slot is 1. If no surge outruns the bottleneck,
 // it returns false, and the θ at which nearly every slot brings it all that it can.
-// The memory takes so many times as long as usual.
+// Of two sides, the one that overflows at the lower θ decides. The memory takes so many times as long as usual.
 func (m *model) likeliest(at bottleneck, slowdown float64) (theta, slowestPace float64, overloads bool) {
 	const nearlyEvery = 30  // to one
 	const negligible = 0.01 // a stream with such a share of the commonest's score needs no stronger surge

@@ -140,9 +140,9 @@ func plainCount(m *model, jobs float64) Estimate {
 // roughly is each stream's loss in a count of an eighth of the jobs.
 func roughly(f *Finder, o offer.Offer) []float64 {
 	counting, lost := f.newModel(o).counting(true, nil), make([]float64, len(o.Streams))
-	pieces := int(*jobs / 4 / pieceWork)
-	for n := range pieces {
-		floats.AddScaled(lost, 1/float64(pieces), counting.piece(n)[0].lost)
+	batches := int(*jobs / 4 / batchWork)
+	for n := range batches {
+		floats.AddScaled(lost, 1/float64(batches), counting.batch(n)[0].lost)
 	}
 	return lost
 }
@@ -200,7 +200,7 @@ func TestSamplingCoversPlainCounts(t *testing.T) {
 					t.Skip("so near saturation, the loss is counted")
 				}
 				held := make([]float64, m.Places()+1)
-				m.counting(true, held).piece(0)
+				m.counting(true, held).batch(0)
 				sampled, counted := f.sample(m, surges, m.slowSpell(held))[last], plainCount(m, *jobs)
 				t.Logf("%.3g (%.2f to %.2f) by %v, and %.3g (%.2f to %.2f) counted", sampled.Value, sampled.Low/sampled.Value, sampled.High/sampled.Value, sampled.Method, counted.Value, counted.Low/counted.Value, counted.High/counted.Value)
 				assert.True(t, sampled.Low <= counted.High && counted.Low <= sampled.High)

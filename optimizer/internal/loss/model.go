@@ -60,7 +60,7 @@ func (f *Finder) newModel(o offer.Offer) *model {
 	}
 	m.placeHotFlows()
 	m.plain = m.newLaw(wholeMemory, 0)
-	m.slowdown = f.slowdown(m)
+	m.slowdown = f.Slowdown(o)
 	m.measure()
 	return m
 }

@@ -2,7 +2,6 @@ package loss
 
 import (
 	"fmt"
-
 	"math"
 	"slices"
 
@@ -17,22 +16,28 @@ import (
 // short for another. A busy port repeats its gaps, so it keeps the rhythm in which it fell behind, and
 // some rhythms are a quarter slower than others, or more. One copy in such a rhythm can fill the FIFO.
 
-// slowdown is how many times as long as usual a model's jobs take in the slowest.
-func (f *Finder) slowdown(m *model) (most float64) {
-	one, _ := memory.Single(m.Unit.Part)
+// Slowdown is how many times as long as usual an offer's jobs take in the slowest rhythm.
+func (f *Finder) Slowdown(o offer.Offer) float64 {
+	const fewestFlows = 4 // fewer hot ones wait for their own entries, and cannot fill a port that has rhythms
+	one, _ := memory.Single(o.Unit.Part)
 	if one.Spec().Kind != memory.KindPipelined {
 		return 1
 	}
-	port := memory.Unit{Part: one, Overhead: m.Unit.Overhead, Outstanding: min(m.Unit.InFlight(), one.Spec().Outstanding)}
-	most = 1
-	for _, streams := range m.jobs {
-		var usual, slow float64
-		for _, j := range slices.Concat(streams...) {
-			work := j.Chance * float64(j.Bursts)
-			usual, slow = usual+work, slow+work*f.slowdownOf(j, port)
+	port := memory.Unit{Part: one, Overhead: o.Unit.Overhead, Outstanding: min(o.Unit.InFlight(), one.Spec().Outstanding)}
+	most := 1.0
+	for side := range 2 {
+		var usual, extra float64
+		for _, s := range o.Streams {
+			for _, j := range s.Jobs[side] {
+				work := j.Chance * float64(j.Bursts)
+				usual += work
+				if !j.Hot || o.HotFlows >= fewestFlows {
+					extra += work * (f.slowdownOf(j, port) - 1)
+				}
+			}
 		}
-		if usual > 0 {
-			most = max(most, slow/usual)
+		if extra > 0 {
+			most = max(most, 1+extra/usual)
 		}
 	}
 	return most
@@ -40,11 +45,11 @@ func (f *Finder) slowdown(m *model) (most float64) {
 
 // slowdownOf is that of one job. The slowest rhythms of three stages or more are too rare to be found
 // by trying, so wherever a port has rhythms at all they are taken to be as slow as any that is known.
-func (f *Finder) slowdownOf(j job, port memory.Unit) float64 {
+func (f *Finder) slowdownOf(j offer.Job, port memory.Unit) float64 {
 	const slowestKnown = 1.5 // a thousand tries on each of many ports and jobs have met 1.48
 	most, stages := 1.0, 1
 	for i, a := range j.Accesses {
-		if i > 0 && a.Waits && !j.Hot { // a hot flow's jobs wait for each other, and not for the port
+		if i > 0 && a.Waits {
 			question := fmt.Sprint(offer.Describe(port), a.Write)
 			most = max(most, f.rhythms.Recall(question, func() float64 { return slowestRhythm(port, a.Write) }))
 			stages++
@@ -92,22 +97,6 @@ func slowestRhythm(port memory.Unit, thenWrite bool) float64 {
 		return 1
 	}
 	return slowest / first
-}
-
-// fallBehind has the memory meet some ordinary jobs, and then more than it can take.
-// The gaps between the first decide the rhythm.
-func (b *bench) fallBehind(side int, jobs float64) {
-	const (
-		withGaps = 0.9 // even where every slot brings a job, a wait for an entry makes a gap in the end
-		longest  = 1e6 // slots, after which rarer jobs would meet an idle memory anyway
-	)
-	lead := *b.plain
-	lead.odds[side] = slices.Clone(lead.odds[side])
-	for i, o := range lead.odds[side] {
-		lead.odds[side][i].setChance(min(o.chance, withGaps))
-	}
-	b.runSide(0, b.inSteps(min(jobs/lead.chance(side), longest)), &lead, side)
-	b.saturate(float64(b.Unit.InFlight()), b.plain, side)
 }
 
 // spreads returns the models to simulate. Jobs for one entry wait for each other, so few entries

@@ -14,22 +14,22 @@ import (
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
 )
 
-// A simulation is done in pieces, each with its own memory and a seed that is its number. So
+// A simulation is done in batches, each with its own memory and a seed that is its number. So
 // its answer does not depend on the cores, and nearby rates meet nearly the same chance.
 
 const (
-	pieceWork   = 1 << 15 // bursts: a few milliseconds, beside which a new memory costs little
-	usualPieces = 72      // about a million jobs, which tell a rare loss to a fifth
+	batchWork    = 1 << 15 // bursts: a few milliseconds, beside which a new memory costs little
+	usualBatches = 72      // about a million jobs, which tell a rare loss to a fifth
 )
 
 // RuleOfThree is the mean number of independent events of which none comes 1 time in 20.
 const RuleOfThree = 3
 
-// A method gives, for the n-th piece, some independent observations.
-type method struct {
+// An experiment gives, for the n-th batch, some independent observations.
+type experiment struct {
 	Method
-	piece func(n int) []observation
-	// Pieces: those that may show that there is no loss, the fewest that may tell one, and the most.
+	batch func(n int) []observation
+	// Batches: those that may show that there is no loss, the fewest that may tell one, and the most.
 	glance, fewest, most int
 	// unseen is a loss that so many observations would have shown, 19 times in 20.
 	unseen func(observations int) float64
@@ -61,11 +61,11 @@ func (f *Finder) simulate(o offer.Offer) []Estimate {
 
 // sampleOrCount samples losses that are rare, and counts any others.
 func (f *Finder) sampleOrCount(m *model) []Estimate {
-	const common = 3e-3 // a piece then counts dozens of bursts of loss
+	const common = 3e-3 // a batch then counts dozens of bursts of loss
 	surges, saturated := m.surges(m.slowestDrift())
 	if len(surges) > 0 {
 		held := make([]float64, m.Places()+1)
-		first := m.counting(true, held).piece(0)[0]
+		first := m.counting(true, held).batch(0)[0]
 		if slices.Max(first.lost) < common {
 			return f.sample(m, surges, m.slowSpell(held))
 		}
@@ -78,15 +78,15 @@ func (f *Finder) sampleOrCount(m *model) []Estimate {
 // longer, and a count serves better.
 func (m *model) slowestDrift() float64 {
 	bursts := max(16_000, 40*float64(m.Places()))
-	return math.Log(reach/min(m.Limit(), 1)) * m.workInASlot() / bursts
+	return math.Log(overshoot/min(m.Limit(), 1)) * m.workInASlot() / bursts
 }
 
 // sample first deals a few episodes evenly over the surges. Unless that is enough, it starts afresh,
 // and deals most to those that showed the most loss.
 func (f *Finder) sample(m *model, surges []surge, spell slowSpell) []Estimate {
-	const pilotShare, evenly = 8, 0.2 // an eighth of the pieces; and the share that is still dealt evenly
+	const pilotShare, evenly = 8, 0.2 // an eighth of the batches; and the share that is still dealt evenly
 	shares := slices.Repeat([]float64{1 / float64(len(surges))}, len(surges))
-	pilot := newSampling(m, surges, shares).method(spell)
+	pilot := newSampling(m, surges, shares).experiment(spell)
 	pilot.most = max(pilot.fewest, pilot.most/pilotShare)
 	losses, seen, known := f.estimate(m, pilot, 0)
 	if known || !slices.ContainsFunc(losses, func(e Estimate) bool { return e.Value > 0 }) || f.ctx.Err() != nil {
@@ -99,13 +99,13 @@ func (f *Finder) sample(m *model, surges []surge, spell slowSpell) []Estimate {
 	for k := range shares {
 		shares[k] = evenly*shares[k] + (1-evenly)*shown[k]/floats.Sum(shown)
 	}
-	losses, seen, _ = f.estimate(m, newSampling(m, surges, shares).method(spell), pilot.most)
+	losses, seen, _ = f.estimate(m, newSampling(m, surges, shares).experiment(spell), pilot.most)
 	return spell.addedTo(losses, len(seen), m.Limit())
 }
 
-// estimate runs pieces, from the given number on, until every stream's loss is known well enough or
+// estimate runs batches, from the given number on, until every stream's loss is known well enough or
 // the most have been run.
-func (f *Finder) estimate(m *model, how method, first int) (losses []Estimate, seen []observation, known bool) {
+func (f *Finder) estimate(m *model, how experiment, first int) (losses []Estimate, seen []observation, known bool) {
 	losses = slices.Repeat([]Estimate{Exactly(1)}, len(m.Streams))
 	for done := 0; !known && done < how.most; {
 		until := done + max(how.fewest, done/3)
@@ -115,13 +115,13 @@ func (f *Finder) estimate(m *model, how method, first int) (losses []Estimate, s
 		if done == 0 {
 			until = how.glance
 		}
-		pieces := make([][]observation, min(until, how.most)-done)
+		batches := make([][]observation, min(until, how.most)-done)
 		var group errgroup.Group
 		group.SetLimit(runtime.GOMAXPROCS(0))
-		for i := range pieces {
+		for i := range batches {
 			group.Go(func() error {
 				if f.ctx.Err() == nil {
-					pieces[i] = how.piece(first + done + i)
+					batches[i] = how.batch(first + done + i)
 				}
 				return f.ctx.Err()
 			})
@@ -129,8 +129,8 @@ func (f *Finder) estimate(m *model, how method, first int) (losses []Estimate, s
 		if group.Wait() != nil {
 			break
 		}
-		seen = append(seen, slices.Concat(pieces...)...)
-		done, known = done+len(pieces), true
+		seen = append(seen, slices.Concat(batches...)...)
+		done, known = done+len(batches), true
 		for i, s := range m.Streams {
 			lost := make([]float64, len(seen))
 			for n, o := range seen {
@@ -140,7 +140,7 @@ func (f *Finder) estimate(m *model, how method, first int) (losses []Estimate, s
 			losses[i] = interval(lost, unseen)
 			losses[i].Method, losses[i].Power = how.Method, m.power()
 			known = known && (done >= how.fewest || losses[i].Value == 0)
-			known = known && m.wellEnough(losses[i], unseen, s.Limit/max(s.Reach[0], s.Reach[1]), float64(done)/usualPieces)
+			known = known && m.wellEnough(losses[i], unseen, s.Limit/max(s.Reach[0], s.Reach[1]), float64(done)/usualBatches)
 		}
 	}
 	return losses, seen, known
@@ -159,22 +159,25 @@ func (m *model) power() float64 {
 // about a percent. The effort is the share of the usual work that has gone into it.
 func (m *model) wellEnough(e Estimate, unseen, limit, effort float64) bool {
 	const far, widest, ofTheRate = 2, 2.5, 0.016
-	const narrow = 1.4 // an interval that rests on a hundred observations or more
-	const seen = 1e-3  // a loss that they cannot miss
-	// A first few episodes may err far low, and the more so the rarer the loss and the less sure they are.
-	doubted := max(0, e.High-max(unseen, Resolution*limit))
+	const narrow = 1.4   // an interval that rests on a hundred observations or more
+	const obvious = 1e-3 // a loss that a first few episodes cannot miss
+	if e.Value == 0 {
+		return e.High <= limit
+	}
+	// A first few episodes may err far low. So the interval is stretched upwards by as much again, and
+	// must leave the more room under the limit, the rarer the loss and the less work has been done.
+	sampled := max(0, e.High-max(unseen, Resolution*limit))
+	stretched, trust := sampled*sampled/e.Value, min(1, max(effort, math.Cbrt(limit/obvious)))
 	width := e.High / e.Low
 	switch {
-	case e.Value == 0:
-		return e.High <= limit
-	case e.High <= limit/far && doubted*doubted/e.Value <= limit*min(1, max(effort, math.Cbrt(limit/seen))):
+	case e.High <= limit/far && stretched <= trust*limit: // it plainly holds
 		return true
-	case e.Low > far*limit: // more work would hardly lessen what is unseen
+	case e.Low > far*limit: // it plainly fails, and more work would hardly lessen what is unseen
 		return e.High <= widest*(e.Low+unseen)
-	case width <= narrow && (e.High*width*width <= limit || e.Low >= limit*width*width):
+	case width <= narrow && (e.High*width*width <= limit || e.Low >= limit*width*width): // it is two widths clear
 		return true
 	}
-	return width <= min(widest, math.Exp(ofTheRate*m.power()))
+	return width <= min(widest, math.Exp(ofTheRate*m.power())) // it tells the rate
 }
 
 // interval returns the mean of some observations, of which unseen may be missing.
@@ -207,9 +210,9 @@ func (m *model) workInASlot() (bursts float64) {
 	return bursts
 }
 
-// method deals the episodes over the surges by their shares. It takes as many at any limit, so that a
+// experiment deals the episodes over the surges by their shares. It takes as many at any limit, so that a
 // lower one costs only what its longer surges do.
-func (s *sampling) method(spell slowSpell) method {
+func (s *sampling) experiment(spell slowSpell) experiment {
 	const usualReach = 25 // e-folds of R, at a limit of 1e-6
 	const leastEpisodes, enoughEpisodes = 60, 300
 	const tellingEpisodes = 150 // near the limit, about one in twenty loses something
@@ -220,8 +223,8 @@ func (s *sampling) method(spell slowSpell) method {
 		blocks := (float64(s.lead) + slots) / float64(s.block) // each of which costs about as much as a burst
 		work += s.shares[k] * float64(len(s.surges)) * (bursts + blocks)
 	}
-	episodes, upTo := len(s.surges)*max(1, int(pieceWork/work)), floats.CumSum(make([]float64, len(s.shares)), s.shares)
-	piece := func(n int) (seen []observation) {
+	episodes, upTo := len(s.surges)*max(1, int(batchWork/work)), floats.CumSum(make([]float64, len(s.shares)), s.shares)
+	batch := func(n int) (seen []observation) {
 		b := newBench(s.model, uint64(n))
 		r, offset := s.newRatio(b), b.random.Float64()
 		for i := range episodes {
@@ -231,24 +234,26 @@ func (s *sampling) method(spell slowSpell) method {
 		}
 		return seen
 	}
-	most := max(int(usualPieces*min(1, pieceWork/work)), enoughEpisodes/episodes)
+	most := max(int(usualBatches*min(1, batchWork/work)), enoughEpisodes/episodes)
 	unseen := func(episodes int) float64 { return Resolution*s.Limit() + spell.unseen(episodes) }
 	fewest := max(4, leastEpisodes/episodes)
-	return method{Sampled, piece, min(tellingEpisodes/episodes+1, fewest), fewest, most, unseen}
+	glance := min(tellingEpisodes/episodes+1, fewest)
+	return experiment{Method: Sampled, batch: batch, glance: glance, fewest: fewest, most: most, unseen: unseen}
 }
 
 // counting runs the plain law. Where chance decides how many jobs come, losses come in bursts.
-// Unless held is nil, each piece adds to it as a bench does, and pieces must be run one at a time.
-func (m *model) counting(byChance bool, held []float64) method {
+// Unless held is nil, each batch adds to it as a bench does, and batches must be run one at a time.
+func (m *model) counting(byChance bool, held []float64) experiment {
 	const (
 		fills    = 16  // times as many jobs as the memory has places, at least
+		fewest   = 6   // batches, from whose scatter an interval can be had
 		mostJobs = 6e6 // a second or two, which can show a loss of 1e-6
 	)
 	chance, burst := floats.Sum(m.meanChances), 1.0
-	jobs := max(pieceWork*chance/m.workInASlot(), float64(fills*m.Places()))
-	slots := m.inSteps(min(jobs/chance, float64(hwmodel.MaxTime)/2/m.slotTime, pieceWork*m.drain))
+	jobs := max(batchWork*chance/m.workInASlot(), float64(fills*m.Places()))
+	slots := m.inSteps(min(jobs/chance, float64(hwmodel.MaxTime)/2/m.slotTime, batchWork*m.drain))
 	jobs = float64(slots) * chance
-	piece := func(n int) []observation {
+	batch := func(n int) []observation {
 		b := newBench(m, uint64(n))
 		b.begin(hwmodel.Time(b.random.Int64N(int64(m.refreshEvery)+1)), 0)
 		if m.load > nearlyOne { // the run might otherwise end before the FIFO filled
@@ -270,9 +275,10 @@ func (m *model) counting(byChance bool, held []float64) method {
 	case m.Piece == 0 && !slices.ContainsFunc(slices.Concat(m.jobs[0]...), func(j job) bool { return !j.Hot }):
 		burst = 0 // every slot is like the last, so what a run does not lose is never lost
 	}
-	most := usualPieces
+	most := usualBatches
 	if needed := RuleOfThree * burst / m.Limit(); needed <= mostJobs {
 		most = max(most, int(needed/jobs)+1)
 	}
-	return method{Counted, piece, 6, 6, most, func(pieces int) float64 { return RuleOfThree * burst / (float64(pieces) * jobs) }}
+	unseen := func(batches int) float64 { return RuleOfThree * burst / (float64(batches) * jobs) }
+	return experiment{Method: Counted, batch: batch, glance: fewest, fewest: fewest, most: most, unseen: unseen}
 }

@@ -25,6 +25,10 @@ type slowSpell struct {
 }
 
 // unseen is the loss that needs a slower spell than any of so many episodes has met.
+//
+// The memory's luck and the arrivals' are taken to be normal, with the first having a share ofMemory
+// of the variance. Given a loss, the memory's luck is then normal about what is needed, with a variance
+// of 1 − ofMemory. The episodes have met the luck that comes once in so many.
 func (s slowSpell) unseen(episodes int) float64 {
 	if s.loss == 0 || episodes == 0 {
 		return 0
@@ -54,18 +58,18 @@ func (m *model) slowSpell(held []float64) slowSpell {
 	}
 	pace, variance := m.spells(float64(m.Places()-tailOf(held, 1).level) / m.idleShare())
 	inTheory, ofMemory := m.decay(max(pace, m.slowdown*m.paces[m.busier]), variance)
-	most := max(1/m.idleShare(), usualPieces*math.Pow(ofMemory, 3))
+	most := max(1/m.idleShare(), usualBatches*math.Pow(ofMemory, 3)) // all of them only where the episodes are nearly blind
 	counting := m.counting(true, held)
-	for pieces := 1; ; pieces++ {
-		t := tailOf(held, pieces)
-		decay := min(inTheory, t.decay/ofMemory)
+	for batches := 1; ; batches++ {
+		t := tailOf(held, batches)
+		decay := min(inTheory, t.decay/ofMemory)         // the bulk of what was counted falls the slower for the arrivals' chance
 		continued := decay * float64(m.Places()-t.level) // e-folds
 		inLastPlace := t.share * math.Exp(-continued) * -math.Expm1(-decay)
-		doubt := math.Exp(continued / 2 / math.Sqrt(float64(pieces))) // one run may show a tail twice as steep as it is
-		if inLastPlace*doubt < Resolution*m.Limit() || doubt < sure || float64(pieces+1) > most {
+		doubt := math.Exp(continued / 2 / math.Sqrt(float64(batches))) // one run may show a tail twice as steep as it is
+		if inLastPlace*doubt < Resolution*m.Limit() || doubt < sure || float64(batches+1) > most {
 			return slowSpell{inLastPlace, ofMemory}
 		}
-		counting.piece(pieces)
+		counting.batch(batches) // which adds to held
 	}
 }
 
@@ -92,15 +96,15 @@ type tail struct {
 	share, decay float64
 }
 
-// tailOf returns the tail that so many pieces have counted, from the highest level that they often reached.
-func tailOf(held []float64, pieces int) tail {
-	const often = 1e-2 // in one piece, which is dozens of times
+// tailOf returns the tail that so many batches have counted, from the highest level that they often reached.
+func tailOf(held []float64, batches int) tail {
+	const often = 1e-2 // in one batch, which is dozens of times
 	all := floats.Sum(held)
 	var count, excess float64
 	for level := len(held) - 1; level >= 0 && all > 0; level-- {
 		excess += count
 		count += held[level]
-		if count >= all*often/math.Sqrt(float64(pieces)) {
+		if count >= all*often/math.Sqrt(float64(batches)) {
 			return tail{level, count / all, math.Log1p(count / (excess + 1))}
 		}
 	}

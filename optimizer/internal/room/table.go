@@ -119,7 +119,7 @@ func (table Table) Refusal(p schemes.Params) float64 {
 	switch {
 	case n <= size || chance == 0:
 		return 0
-	case chance == 1 || n*chance-size > sure*math.Sqrt(n*chance):
+	case chance == 1 || n*chance-size > sure*math.Sqrt(n*chance*(1-chance)):
 		return 1 - size/(n*chance)
 	}
 	// Sum the tail's terms, each from the one before.

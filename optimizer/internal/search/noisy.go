@@ -42,10 +42,10 @@ func (p point) near() bool { return math.Abs(p.usual()) < farOff }
 // closeIn narrows a bracket of simulated points. Each costs much, so it ends on the first that passes
 // narrowly, or once the ends are as close as their noise can tell.
 func closeIn(passed, failed point, at func(logX float64) point) point {
-	for misses := 0; ; {
-		from, power := footing(passed, failed, misses)
+	for steps := 0; ; {
+		from, power := footing(passed, failed, steps)
 		shortest := max(Noise, min(from.noise, mostNoise)/2/max(power, cmp.Or(passed.power, failed.power)))
-		if failed.x-passed.x < 2*shortest {
+		if !(failed.x-passed.x >= 2*shortest) {
 			return passed
 		}
 		narrowly := min(max(3*Noise*power, from.noise/2, finest), mostNoise)
@@ -53,19 +53,19 @@ func closeIn(passed, failed point, at func(logX float64) point) point {
 		if from.near() { // the logarithm of a loss rises about in step with the load
 			aim := max(-narrowly, passed.excess) / 2
 			next = from.x + math.Log(max(1+(aim-from.usual())/power, leastFactor))
-			misses++
+			steps++
 		}
-		if next <= passed.x || next >= failed.x {
+		if !(next > passed.x && next < failed.x) {
 			next = (passed.x + failed.x) / 2
 		}
 		p := at(min(max(next, passed.x+shortest), failed.x-shortest))
 		switch {
-		case p.excess > 0:
+		case !(p.excess <= 0):
 			failed = p
 		case p.excess > -narrowly:
 			return p
 		default:
-			passed, misses = p, 0
+			passed, steps = p, 0
 		}
 	}
 }
@@ -76,8 +76,9 @@ const leastFactor = 0.05
 // footing returns the end of a bracket that is nearer to the target, and the power of x there.
 //
 // The line between the ends tells that, as far as neither is level. Beyond that the simulation's own
-// figure serves. It is too high for a knob that moves only some of the load, so each miss halves it.
-func footing(passed, failed point, misses int) (from point, power float64) {
+// figure serves. It is too high for a knob that moves only some of the load, so it is halved for
+// each step that has not passed.
+func footing(passed, failed point, steps int) (from point, power float64) {
 	from = failed
 	if -passed.usual() < failed.usual() {
 		from = passed
@@ -86,7 +87,7 @@ func footing(passed, failed point, misses int) (from point, power float64) {
 	line := (failed.excess - passed.excess) * math.Exp(from.x) / (math.Exp(failed.x) - math.Exp(passed.x))
 	switch {
 	case !passed.near():
-		return from, math.Ldexp(told, -misses)
+		return from, math.Ldexp(told, -steps)
 	case !failed.near():
 		return from, min(told, 2*line)
 	}

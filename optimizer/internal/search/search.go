@@ -29,7 +29,7 @@ func HighestWithNoise(low, high, target, tolerance float64, f func(x float64) Re
 		return high
 	}
 	lowest := math.Log(low)
-	passed, failed := point{x: lowest}, last
+	passed, failed := point{x: lowest}, last // low is taken to pass, and is read only if closeIn needs it
 	next := max(failed.x-longestStep, (passed.x+failed.x)/2)
 	for step := 1; last.power == 0 && failed.x-passed.x > 2*tolerance; step++ {
 		p := at(next)

@@ -26,6 +26,13 @@ func (w Task) Cautions(alpha float64, free bool) (list []string) {
 			warn("%s: %s", spec.Name, note)
 		}
 	}
+	for k, unit := range w.Memories {
+		load, kind := w.WorstLoad(k)
+		slowdown := w.Finder.Slowdown(w.Offer(k, offer.Pure(kind)))
+		if t.Layout.Uses(k) && load.Mean <= 1 && load.Mean*slowdown > 1 {
+			warn("%s is modelled without a clock, so past a load of %.0f%% it can fall into a rhythm in which it does not keep up; a clocked part has no such rhythm", unit.Part.Spec().Name, 100/slowdown)
+		}
+	}
 	if trace := w.Traffic.Trace; trace != nil {
 		switch summary := trace.Summary(); {
 		case t.Scheme.Sees == workloads.SYNFlows && summary.SYNFlows == 0:
