@@ -39,6 +39,7 @@ func (p Pipeline) open(r workloads.Reading) (*workloads.Stream, error) {
 	}
 	if p.Traffic.Churns() {
 		if r.WarmUp, p.Traffic.Duration = p.Span(); r.WarmUp > 0 {
+			r.StartsEmpty = true
 			r.Linger = cmp.Or(t.Timeout()+t.AgeingPeriod(), t.Interval, p.held(t))
 		}
 		p.Traffic.Packets = 0

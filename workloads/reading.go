@@ -25,6 +25,9 @@ type Reading struct {
 	// is at least FlowDuration, the stream takes a Census of the flows that start in
 	// as long a span, and that all end within the run.
 	WarmUp hwmodel.Time
+	// StartsEmpty leaves out the flows that would be under way at the start, and end within WarmUp.
+	// They would all open their records at once, and a table is long in recovering from that wave.
+	StartsEmpty bool
 	// Linger is for how long after a flow of Churn has ended the reader may still
 	// know it by its FlowID. With 0, no ID is used twice.
 	Linger hwmodel.Time

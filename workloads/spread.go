@@ -63,10 +63,11 @@ func newSpread(t Traffic, r Reading, link hwmodel.Link, w *wire, flows *Flows, s
 	ids, packets, makers := float64(t.Flows)*madeShare, float64(t.Flows)*t.Sizes.Mean()*float64(r.Kept), 2
 	if s.churns {
 		s.sizes, s.startGap, makers = newAliasTable(weights), float64(hwmodel.Second)/float64(t.FlowRate)/madeShare, 1
-		s.countFrom = float64(r.WarmUp) - m.life
-		// Flows that end during the warm-up need not be under way at its start. They would all
-		// open their records at once, and a table would be long in recovering from that wave.
-		s.nextStart = min(s.countFrom, 0) + s.dice.ExpFloat64()*s.startGap
+		s.nextStart, s.countFrom = -m.life, float64(r.WarmUp)-m.life
+		if r.StartsEmpty {
+			s.nextStart = min(s.countFrom, 0)
+		}
+		s.nextStart += s.dice.ExpFloat64() * s.startGap
 		s.othersRate = (1 - s.flowShare) * float64(t.PacketRate(link)) / float64(hwmodel.Second)
 		known := float64(cmp.Or(r.Linger, hwmodel.MaxTime)) + m.life/8 + mostAhead*s.startGap
 		ids = (m.life + min(m.span, known)) / s.startGap

@@ -71,6 +71,8 @@ var verdictCases = []verdictCase{
 	// 990,000 flows are due one of 985,000 records.
 	{"nearly every flow is due a record", "optimize --scheme fs --pf 0.99 --tmax 985000 --traffic syn-flood --flows 5e5 --packets 1e6 --dram 1ns", "verdict=infeasible; reason~0.505%"},
 	{"churn starts with no wave of records", "--traffic churn --flows 15000 --sizes uniform:8 --scheme fs --tmax 4000 --sram 1ns --max-loss 1e-4", "verdict=feasible; table_refused=0; table_peak<4000"},
+	// Ageing has had several rounds, but the first read-out is not over.
+	{"each routine needs a whole round", "--scheme nf --pp 0.1 --dram ddr4-3200 --tmax 1e4 --flows 1e4 --interval 500us --idle-timeout 50us --ageing 200us --packets 110000 --max-loss 1e-2", "doubt~no calculation shows that read-out with ageing keeps up"},
 	{"eviction refuses nothing", "--scheme nf --pp 0.01 --tmax 1000 --flows 1e5 --when-full evict", "table_refused=0; table_peak=1000; table_evicted>2000"},
 }
 
