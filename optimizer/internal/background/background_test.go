@@ -18,7 +18,7 @@ import (
 func TestMoreJobsMeetAReadOutBesideTheDeepestChain(t *testing.T) {
 	link, unit := testkit.Must(hwmodel.ParseLink("oc768")), memory.Unit{Name: "m", Part: memory.Flat(20 * hwmodel.Nanosecond), FIFO: 4}
 	task := linecard.Task{Scheme: testkit.Must(schemes.Lookup("nf")), In: []string{"m"}}
-	task.PP, task.Records, task.Bucket, task.KeyBytes, task.Interval = 0.035, 10_000, 1, 13, 10*hwmodel.Millisecond
+	task.PP, task.Records, task.BucketSize, task.KeyBytes, task.Interval, task.TableFill = 0.035, 10_000, 1, 13, 10*hwmodel.Millisecond, 0.8
 	traffic := workloads.Traffic{Pattern: workloads.Worst, Flows: 10_000, Sizes: workloads.Sizes{Shares: []float64{1}}}
 	card := testkit.Must(offer.New(link, traffic, []memory.Unit{unit}, []offer.Task{{Task: task, MaxLoss: 1e-6}}))
 	spread, deepest := offer.Pattern{}, offer.Pattern{HotFlows: 1, Deepest: true, Uncached: true}
