@@ -45,7 +45,9 @@ type Result struct {
 	// Rounds counts the rounds of read-out and ageing, and Overruns those that
 	// had not ended when the next fell due.
 	Rounds, Overruns int64
-	Intervals        int64 // measurement intervals that had packets
+	// LongestRound is the highest share of its period that one of them took.
+	LongestRound float64
+	Intervals    int64 // measurement intervals that had packets
 
 	Accuracy *Accuracy     // nil for worst-case traffic, or if not asked for
 	Export   *ExportResult // nil without an export rate

@@ -36,8 +36,9 @@ type runner struct {
 // A routine is background work, with the time at the card at which it is next due.
 type routine struct {
 	datapath.Routine
-	scan *datapath.Scan
-	due  hwmodel.Time
+	scan    *datapath.Scan
+	due     hwmodel.Time
+	started hwmodel.Time // the last round
 }
 
 func newRunner(t Task, port *port, p Pipeline, seed uint64, o Options) (r *runner, err error) {
@@ -60,7 +61,8 @@ func newRunner(t Task, port *port, p Pipeline, seed uint64, o Options) (r *runne
 	// time. Only the optimizer's calculation can charge for those.
 	if p.Traffic.Trace == nil || p.Traffic.Recorded {
 		for _, each := range port.lane.Routines() {
-			r.routines = append(r.routines, routine{each, datapath.NewScan(each.Name, port.lane.Task, port.lane.Stations), (r.warmUp+each.Period-1)%each.Period + 1})
+			scan := datapath.NewScan(each.Name, port.lane.Task, port.lane.Stations)
+			r.routines = append(r.routines, routine{Routine: each, scan: scan, due: (r.warmUp+each.Period-1)%each.Period + 1})
 		}
 	}
 	r.executor, err = t.Scheme.Start(schemes.Env{
@@ -158,9 +160,14 @@ func (r *runner) advance(now hwmodel.Time) (next hwmodel.Time) {
 func (r *runner) start(each *routine) {
 	at := max(each.due, r.clear)
 	r.result.Rounds++
-	if left, _ := each.scan.Progress(at); left > 0 {
+	left, done := each.scan.Progress(at)
+	if left > 0 {
 		r.result.Overruns++
 	}
+	if each.started > 0 {
+		r.result.LongestRound = max(r.result.LongestRound, float64(done-each.started)/float64(each.Period))
+	}
+	each.started = at
 	if r.port.calm() && r.foreseeable(at) {
 		r.result.UntimedRounds++
 		each.scan.Charge(r.chores(each))

@@ -65,6 +65,25 @@ func TestTasksThatAreSafeAloneAreCaughtTogether(t *testing.T) {
 	sameResults(t, rows(t, lcsim(t, "--format csv --flows 1e5 --scheme ps --pp 0.018"))[0], apart[1])
 }
 
+// On most seeds the dozen rounds of one run all end in time, but a few in a thousand do not.
+func TestAFewRoundsDoNotShowThatAgeingKeepsUp(t *testing.T) {
+	t.Parallel()
+	const card = `version: 1
+link: 100ge
+flows: 1082
+sizes: tg:30:100
+max-loss: 1e-3
+memories: {m: {part: 9.5ns}}
+tasks:
+  ageing: {scheme: hybrid-ssh, in: m, tmax: 48, active-timeout: 5.9us, ageing: 5.9us, pbase: 0.01474, pstart: 0.01474}
+  lookups: {scheme: lookup, in: m, pp: 0.19, reads: 2}
+  sampler: {scheme: ps-syn-seq, in: m, tmax: 455, pp: 0.0141}
+  reader: {scheme: ps-syn, in: m, tmax: 68, key: ipv6, interval: 13.2us, pp: 0.04555}`
+	for seed := range 3 {
+		assert.Contains(t, []string{"unproven", "infeasible"}, tasksOf(t, fmt.Sprint("--seed ", 1000*seed), card)[0]["verdict"])
+	}
+}
+
 func TestFreeRatesFallByOneFactor(t *testing.T) {
 	t.Parallel()
 	const card = `{version: 1, flows: 1e5, max-loss: 1e-4, memories: {m: {part: 100ns}}, tasks: {

@@ -22,6 +22,7 @@ type Tally struct {
 	Packets, Selected, Lost, Overflows, LostAdapting, Policed int64
 	Admitted, Refused, Intervals, Rounds, Overruns            int64
 	RecordRates                                               hwmodel.Frequency // summed over the runs
+	LongestRound                                              float64           // as a share of its period
 	TablePeak                                                 int
 	LogBytes                                                  hwmodel.Bytes
 }
@@ -45,6 +46,7 @@ func (t *Tally) Add(r *linecard.Result) {
 	t.Intervals += r.Intervals
 	t.Rounds += r.Rounds
 	t.Overruns += r.Overruns
+	t.LongestRound = max(t.LongestRound, r.LongestRound)
 	t.TablePeak, t.LogBytes = max(t.TablePeak, r.Table.Peak), max(t.LogBytes, r.Table.StepBytes)
 }
 
@@ -159,28 +161,38 @@ func (j Judge) exported(c Check, seen *Tally) loss.Estimate {
 	return loss.Estimate{Value: load, Low: max(load-margin, 0), High: load + margin, Method: loss.Counted}
 }
 
-// overrun takes in whether the routines ended in time, once each has had a whole round.
+// overrun takes in how long the routines took, once each has had a whole round.
 func (j Judge) overrun(c Check, seen *Tally) loss.Estimate {
-	const late = 2 // stands for any share of the period above 1
+	const late = 2     // stands for any share of the period above 1
+	const spare = 1.15 // for another seed
 	switch {
 	case seen.Overruns > 0:
 		return loss.Estimate{Value: late, Low: late, High: math.Inf(1), Method: loss.Counted}
-	case seen.Rounds >= int64(seen.Runs)*roundsToShow(j.Tasks[c.Task]) && !(j.Traffic.Churns() && len(j.Tasks) > 1):
-		c.High = min(c.High, 1)
+	case j.hasWholeRounds(c.Task, seen) && seen.Packets >= packetsForPeriods:
+		c.High = min(c.High, spare*seen.LongestRound)
+		c.Value = min(c.Value, c.High)
 	}
 	return c.Estimate
 }
 
-// roundsToShow is how many rounds a task's routines have begun when the slowest begins its second.
-func roundsToShow(t offer.Task) (rounds int64) {
+// packetsForPeriods is how many it takes to show that routines end in time. Short rounds scatter widely, but
+// there are then hundreds of them; long ones hardly scatter.
+const packetsForPeriods = 1e6
+
+// hasWholeRounds reports whether the slowest of a task's routines began a second round in each run,
+// beside all the other tasks.
+func (j Judge) hasWholeRounds(task int, seen *Tally) bool {
+	routines := j.Tasks[task].Layout.Routines()
 	var longest hwmodel.Time
-	for _, r := range t.Layout.Routines() {
+	for _, r := range routines {
 		longest = max(longest, r.Period)
 	}
-	for _, r := range t.Layout.Routines() {
+	var rounds int64
+	for _, r := range routines {
 		rounds += int64(2 * longest / r.Period)
 	}
-	return rounds
+	briefly := j.Traffic.Churns() && len(j.Tasks) > 1
+	return !briefly && seen.Rounds >= int64(seen.Runs)*rounds
 }
 
 // LeastRuns is how many seeds it takes to show a loss by execution. Where one flow can be much of the
@@ -224,7 +236,7 @@ func largeFlows(flows workloads.Population, share float64) float64 {
 	return float64(flows.Flows) * floats.Sum(shares[(size-1)/2:])
 }
 
-// FurtherRuns is how many more runs would settle a task's loss and refusals, if they lose nothing.
+// FurtherRuns is how many more runs would settle a task's loss, refusals and periods, if they lose nothing.
 func (j Judge) FurtherRuns(checks []Check, seen *Tally) (runs float64) {
 	const spare = 1.1 // for runs that select fewer than the first
 	toShow := func(limit, burst float64, offered int64) float64 {
@@ -239,6 +251,8 @@ func (j Judge) FurtherRuns(checks []Check, seen *Tally) (runs float64) {
 			runs = max(runs, toShow(c.Limit, j.lossBurst(c.Task), seen.Selected), float64(j.LeastRuns(c.Task)-seen.Runs))
 		case c.Kind == Refusals:
 			runs = max(runs, toShow(c.Limit, j.refusalBurst(c.Task), seen.Admitted))
+		case c.Kind == Periods && j.hasWholeRounds(c.Task, seen):
+			runs = max(runs, math.Ceil(packetsForPeriods/float64(seen.Packets)*float64(seen.Runs))-float64(seen.Runs))
 		}
 	}
 	return runs

@@ -219,6 +219,8 @@ func (w Task) Doubt(c judge.Check) string {
 		return "nothing shows that records end no faster than they may leave"
 	case c.Scope != judge.Given:
 		return fmt.Sprintf("the loss under %s is from %.2g to %.2g, and cannot be told from the %g allowed", cmp.Or(c.Name, "the worst traffic"), c.Low, c.High, c.Limit)
+	case c.Kind == judge.Periods && c.Runs != nil:
+		return fmt.Sprintf("%s took up to %s of its period, and on another seed may not keep up", w.routineNames(), numeral.Percent(c.Runs.LongestRound, 2))
 	case c.Runs != nil && c.Value > c.Limit:
 		return "it holds on the seeds that the rates were found on, but not on others: " + w.Problem(c)
 	case c.Kind == judge.Bytes:
