@@ -113,7 +113,7 @@ func (lane *Lane) prepare(legs []Leg, w *schemes.Work) (own int) {
 	}
 	own = len(lane.due)
 	for i := range lane.carries[w.Job] {
-		if carry := &lane.carries[w.Job][i]; lane.narrow.carries(lane.home(w, structureOf(carry.Accesses[0]))) {
+		if carry := &lane.carries[w.Job][i]; lane.narrow.carries(lane.home(w, StructureOf(carry.Accesses[0]))) {
 			lane.queue(carry, w, false, len(lane.due) > own)
 		}
 	}
@@ -131,8 +131,8 @@ func (lane *Lane) queue(leg *Leg, w *schemes.Work, cached, join bool) {
 	due, waits := &lane.due[len(lane.due)-1], false
 	structure, home := -1, uint64(0)
 	for _, a := range leg.Accesses {
-		if structure != structureOf(a) {
-			structure, home = structureOf(a), lane.home(w, structureOf(a))
+		if structure != StructureOf(a) {
+			structure, home = StructureOf(a), lane.home(w, StructureOf(a))
 		}
 		if waits = waits || a.Waits; cached && lane.remembers && lane.caches[structure].Absorbs(home, a.Write) {
 			continue
@@ -149,13 +149,13 @@ func (lane *Lane) queue(leg *Leg, w *schemes.Work, cached, join bool) {
 func (lane *Lane) commit(legs []Leg, w *schemes.Work) {
 	for i := range legs {
 		for _, a := range legs[i].Accesses {
-			if cache := &lane.caches[structureOf(a)]; cache.Size > 0 {
-				cache.Use(lane.home(w, structureOf(a)), a.Write)
+			if cache := &lane.caches[StructureOf(a)]; cache.Size > 0 {
+				cache.Use(lane.home(w, StructureOf(a)), a.Write)
 			}
 		}
 	}
 	for _, carry := range lane.carries[w.Job] {
-		lane.narrow.increment(lane.home(w, structureOf(carry.Accesses[0])))
+		lane.narrow.increment(lane.home(w, StructureOf(carry.Accesses[0])))
 	}
 }
 

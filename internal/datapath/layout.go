@@ -54,7 +54,8 @@ type Leg struct {
 // the longest chain that is charged in full.
 const hopBits, mostProbes = 8, 190
 
-func structureOf(a memory.Access) int { return int(a.Address >> hopBits) }
+// StructureOf returns the structure that one of a leg's accesses is to.
+func StructureOf(a memory.Access) int { return int(a.Address >> hopBits) }
 
 // Lay places a scheme's structures.
 func Lay(s *schemes.Scheme, c schemes.Config, p Placement, memories []memory.Unit) (*Layout, error) {

@@ -208,8 +208,9 @@ func (b *bench) address(slot int64, stream int, j *job, l *law) (flow uint64) {
 		switch {
 		case j.Hot:
 			round, port := b.portOf(slot)
-			flow = uint64(round*int64(math.Ceil(b.Ports))+port) % uint64(len(e.hot))
-			addresses = append(addresses, e.hot[flow])
+			flows := max(b.HotFlows, 1)
+			flow = uint64(round*int64(math.Ceil(b.Ports))+port) % uint64(flows)
+			addresses = append(addresses, e.hot[max(int(flow)-flows+len(e.hot), 0)])
 		case j.inTrain:
 			round, port := b.portOf(slot + b.phase)
 			flow = mixer.Mix(uint64(round)/uint64(b.Train)+uint64(b.origin)) + uint64(port)

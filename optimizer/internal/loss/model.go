@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/datapath"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
 )
 
@@ -131,7 +132,8 @@ func (m *model) inSteps(slots float64) int64 {
 	return m.step * int64(max(1, math.Ceil(min(slots, most)/float64(m.step))))
 }
 
-// placeHotFlows gives every entry of every hot flow its address.
+// placeHotFlows gives every entry of every hot flow its address. Where flows are hashed to entries, as
+// many as chance may bring together share the first.
 func (m *model) placeHotFlows() {
 	type named struct {
 		stream int
@@ -147,16 +149,17 @@ func (m *model) placeHotFlows() {
 					if !j.Hot {
 						break
 					}
-					key := named{stream, a.Address}
+					key, sharing := named{stream, a.Address}, m.sharing(stream, datapath.StructureOf(a))
+					distinct := flows - sharing + 1
 					if addresses[key] == nil {
-						addresses[key], first[key] = make([]uint64, flows), len(entries)
-						for flow := range flows {
-							entries = append(entries, hotEntry{address: &addresses[key][flow]})
+						addresses[key], first[key] = make([]uint64, distinct), len(entries)
+						for n := range distinct {
+							entries = append(entries, hotEntry{address: &addresses[key][n]})
 						}
 					}
 					j.entries[j.entryOf[i]].hot = addresses[key]
 					for flow := range flows {
-						e := &entries[first[key]+flow]
+						e := &entries[first[key]+max(flow-sharing+1, 0)]
 						e.bursts, e.load = max(e.bursts, a.Bursts), e.load+j.Chance*float64(a.Bursts)
 					}
 				}
@@ -164,6 +167,15 @@ func (m *model) placeHotFlows() {
 		}
 	}
 	m.banks.place(entries, m.Unlikely)
+}
+
+// sharing is the most hot flows that have one entry of a stream's structure.
+func (m *model) sharing(stream, structure int) int {
+	hashed := m.Streams[stream].Hashed
+	if hashed == nil || hashed[structure] == 0 {
+		return 1
+	}
+	return fullest(m.HotFlows, hashed[structure], m.Unlikely/float64(len(hashed))) // in any of the structures
 }
 
 // A job is an offer's, with the entries that it names.
@@ -179,7 +191,7 @@ type job struct {
 // An entry is one that a task's jobs name: a structure and a hop.
 type entry struct {
 	name uint64
-	hot  []uint64 // its address for each hot flow
+	hot  []uint64 // its address for each hot flow, of which the first may stand for several
 }
 
 func newJob(asked offer.Job, inTrain bool) job {

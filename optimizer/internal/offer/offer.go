@@ -43,6 +43,8 @@ type Stream struct {
 	WholeTrains bool // a train is selected whole, or not at all
 	Cache       int  // the hot flows, or trains, that a cache holds on to
 	Retries     bool // they are carries, which are tried again until there is room
+	// Hashed is, by structure, the entries to which hot flows are hashed; 0 where each has its own.
+	Hashed []int
 }
 
 // A Job is the part of a task's job that falls to the memory.
@@ -124,6 +126,9 @@ func (c *Card) stream(task, k int, pat Pattern) Stream {
 	if t.Scattered() {
 		return s
 	}
+	if pat.HotFlows > 0 {
+		s.Hashed = t.hashed()
+	}
 	s.InTrains = pat.Train > 0
 	s.WholeTrains = s.InTrains && t.SelectsWholeFlows() && !s.Retries
 	fewFlows := pat.HotFlows > 0 || pat.Train > 0
@@ -164,6 +169,16 @@ func (c *Card) jobs(task, k int, pat Pattern) (jobs []Job, reach float64) {
 		reach += job.Chance / selected
 	}
 	return jobs, reach
+}
+
+func (t Task) hashed() []int {
+	entries := make([]int, len(t.Layout.Structures))
+	for i, s := range t.Layout.Structures {
+		if s.Kind == schemes.Array || s.Kind == schemes.Slots {
+			entries[i] = s.Entries
+		}
+	}
+	return entries
 }
 
 // Entries is the fewest that any of the task's structures spreads many flows over.
