@@ -37,6 +37,9 @@ func Run(ctx context.Context, d Design, o Options) (*Result, error) {
 
 // Run executes a pipeline whose tasks' parameters are all set, packet by packet,
 // and returns a result for each task.
+//
+// Under churn several tasks get no warm-up, so their tables fill in a wave at the start and may
+// refuse flows then. [RunTogether] gives each table's steady state.
 func (p Pipeline) Run(ctx context.Context, o Options) ([]*Result, error) {
 	return p.run(ctx, func(int) Options { return o })
 }

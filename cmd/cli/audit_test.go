@@ -131,12 +131,30 @@ func (a audit) run(p linecard.Pipeline) {
 	if !graded(optimizer.Feasible, optimizer.ThisTrafficOnly) {
 		return
 	}
-	a.holds("the given traffic", p, func(t linecard.Task) (loss, refusals, periods, bytes bool) {
-		holds := slices.Contains([]optimizer.Grade{optimizer.Feasible, optimizer.ThisTrafficOnly}, a.outcomeOf(t).Plan.Grade)
-		return holds, holds, holds, holds
-	})
+	a.onTheGivenTraffic(p)
 	if graded(optimizer.Feasible) {
 		a.stress(p)
+	}
+}
+
+// onTheGivenTraffic checks every figure. A run of several tasks under churn has no warm-up, and all the live
+// flows open their records at its start. So a table that a fixed rate fills is then judged in a run of its own.
+func (a audit) onTheGivenTraffic(p linecard.Pipeline) {
+	passed := func(t linecard.Task) bool {
+		return slices.Contains([]optimizer.Grade{optimizer.Feasible, optimizer.ThisTrafficOnly}, a.outcomeOf(t).Plan.Grade)
+	}
+	needsWarmUp := func(t linecard.Task) bool {
+		return p.Traffic.Churns() && len(p.Tasks) > 1 && t.Scheme.Keeps(schemes.FlowTable) && !t.Scheme.Uses(schemes.Mu)
+	}
+	a.holds("the given traffic", p, func(t linecard.Task) (loss, refusals, periods, bytes bool) {
+		return passed(t), passed(t) && !needsWarmUp(t), passed(t), passed(t)
+	})
+	for _, t := range p.Tasks {
+		if passed(t) && needsWarmUp(t) {
+			a.holds("the given traffic, alone", a.outcomeOf(t).Final().Pipeline(), func(linecard.Task) (loss, refusals, periods, bytes bool) {
+				return false, true, false, false
+			})
+		}
 	}
 }
 
