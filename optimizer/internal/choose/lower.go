@@ -259,7 +259,7 @@ func (c Chooser) lowerForRoutines(points []Point, scope judge.Scope) {
 	}
 	for kind := range c.Kinds() {
 		k := c.knobFor(points, offer.Pure(kind).Kinds)
-		inTime := func(x float64) bool { return c.At(k.at(1, x)).InTime(judge.Planned, others...).Hold() } // no rate that is tried adds to a loss
+		inTime := func(x float64) bool { return c.At(k.at(1, x)).InTime(others...).Hold() }
 		if k.highest > 0 && !inTime(1) && inTime(lowest) {
 			copy(points, k.at(1, search.Last(lowest, 1, tolerance, inTime)))
 		}

@@ -1,9 +1,7 @@
 package judge
 
 import (
-	"iter"
 	"math"
-	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/optimizer/internal/loss"
@@ -77,7 +75,7 @@ func (j Judge) Budget() Checks {
 // stresses do, and tell a fault best.
 func (j Judge) Planned() Checks {
 	losses := later(func() []Check { return j.lossChecks(Planned, "", j.Worst(j.ManyFlows()...)) })
-	return All(losses, j.InTime(Planned), j.Policed(Planned), j.Roomy())
+	return All(losses, j.InTime(), j.Policed(Planned), j.Roomy())
 }
 
 // Roomy checks that each table refuses few enough of the flows that it is planned for.
@@ -86,49 +84,6 @@ func (j Judge) Roomy() Checks {
 		if table := room.Given(j.Card, n); table.Refuses() && table.RecordsStay() {
 			add(Refusals, loss.Exactly(room.Planned(j.Card, n).Refusal(t.Params)), t.MaxLoss)
 		}
-	})
-}
-
-// InTime checks that read-out and ageing end within their periods, beside many flows and beside any
-// other patterns. In the Lab, one under which a task loses too much is left out for that task: then
-// that is its fault, and not what the pattern does to its routines.
-func (j Judge) InTime(scope Scope, others ...offer.Pattern) Checks {
-	return j.forEach(scope, func(n int, t offer.Task, add adder) {
-		if len(t.Layout.Routines()) == 0 {
-			return
-		}
-		share := j.Background().PeriodShare(n, offer.Pattern{})
-		for _, pat := range others {
-			if scope == Lab && j.lossChecks(Lab, "", j.asSelected(pat))[n].Outcome() != Holds {
-				continue
-			}
-			share = max(share, j.Background().PeriodShare(n, pat))
-		}
-		add(Periods, loss.Exactly(share), 1)
-	})
-}
-
-// BesideRoutines returns the patterns of few flows beside which rates are lowered until the routines
-// keep up. It leaves out those under which any task still loses too much, since no rate helps there.
-func (j Judge) BesideRoutines() []offer.Pattern {
-	if !j.Any(func(t offer.Task) bool { return len(t.Layout.Routines()) > 0 }) {
-		return nil
-	}
-	return slices.DeleteFunc(j.FewFlows(), func(pat offer.Pattern) bool { return !j.within(j.asSelected(pat)) })
-}
-
-// InTimeFor is InTime on the link of a scope, and beside its patterns.
-func (j Judge) InTimeFor(scope Scope) Checks {
-	return later(func() []Check {
-		var others []offer.Pattern
-		switch scope {
-		case Lab:
-			j = j.On(j.AtLineRate())
-			others = j.FewFlows()
-		case Given:
-			j, others = j.On(j.AsGiven()), []offer.Pattern{j.givenBesideRoutines()}
-		}
-		return slices.Collect(iter.Seq[Check](j.InTime(scope, others...)))
 	})
 }
 
@@ -205,7 +160,7 @@ func (j Judge) Lab() Checks {
 // periods and the losses.
 func (j Judge) Timely(stresses ...offer.Stress) Checks {
 	loads := later(func() []Check { return []Check{{Kind: Load, Estimate: loss.Exactly(j.HighestLoad()), Limit: 1}} })
-	return All(loads, j.InTime(Planned), j.Withstands(stresses...))
+	return All(loads, j.InTime(), j.Withstands(stresses...))
 }
 
 // UnderEveryStress is Timely at line rate, for every stress.

@@ -47,13 +47,16 @@ func (j Judge) Given(byRuns bool) Checks {
 		switch {
 		case j.Traffic.Population(t.Scheme.Sees).Flows == 0 && !j.Traffic.Churns():
 			add(Sight, unknown, 0).Name = Unseen
-		case !shown && j.Traffic.Churns() && len(j.Tasks) > 1:
+		case !shown && j.runsBriefly():
 			add(Sight, unknown, 0).Name = Brief
 		case room.Given(j.Card, n).Unreached() != "":
 			add(Sight, unknown, 0).Name = TooShort
 		}
 	})
 }
+
+// runsBriefly reports whether the tasks are run together for only a short window, as several are under churn.
+func (j Judge) runsBriefly() bool { return j.Traffic.Churns() && len(j.Tasks) > 1 }
 
 // givenBesideRoutines is the pattern that leaves routines no more time than the given traffic does.
 func (j Judge) givenBesideRoutines() offer.Pattern {

@@ -191,8 +191,7 @@ func (j Judge) hasWholeRounds(task int, seen *Tally) bool {
 	for _, r := range routines {
 		rounds += int64(2 * longest / r.Period)
 	}
-	briefly := j.Traffic.Churns() && len(j.Tasks) > 1
-	return !briefly && seen.Rounds >= int64(seen.Runs)*rounds
+	return !j.runsBriefly() && seen.Rounds >= int64(seen.Runs)*rounds
 }
 
 // LeastRuns is how many seeds it takes to show a loss by execution. Where one flow can be much of the

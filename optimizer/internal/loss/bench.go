@@ -210,7 +210,7 @@ func (b *bench) address(slot int64, stream int, j *job, l *law) (flow uint64) {
 			round, port := b.portOf(slot)
 			flows := max(b.HotFlows, 1)
 			flow = uint64(round*int64(math.Ceil(b.Ports))+port) % uint64(flows)
-			addresses = append(addresses, e.hot[max(int(flow)-flows+len(e.hot), 0)])
+			addresses = append(addresses, e.hot[hotIndex(int(flow), flows, len(e.hot))])
 		case j.inTrain:
 			round, port := b.portOf(slot + b.phase)
 			flow = mixer.Mix(uint64(round)/uint64(b.Train)+uint64(b.origin)) + uint64(port)

@@ -178,6 +178,7 @@ func (m *model) highestScore(at bottleneck) (most float64) {
 // surges returns those that are worth running, of which none drifts slower than a given rate. It
 // returns none near saturation, where the likeliest way to a loss is slower than that.
 func (m *model) surges(slowest float64) (surges []surge, saturated bool) {
+	const aLittleAbove = 1.15
 	if m.slowdown > 1 && m.load > nearlyOne { // a rarer rhythm may be slower still, and not keep up at all
 		return nil, true
 	}
@@ -188,7 +189,7 @@ func (m *model) surges(slowest float64) (surges []surge, saturated bool) {
 		// A refresh, or a bank that is busy already, does part of a surge's work. So they run from
 		// a little above the likeliest down to one that only just tells within the memory's places.
 		likeliest, pace, overloads := m.likeliest(at, m.slowdown)
-		strongest, weakest, count := 1.15*likeliest, 0.4*likeliest, 2
+		strongest, weakest, count := aLittleAbove*likeliest, 0.4*likeliest, 2
 		if at == wholeMemory {
 			weakest, count = min(weakest, 0.5*math.Sqrt(-2*math.Log(min(m.Limit(), 0.1))/float64(m.Places()))), 6
 		}
@@ -203,7 +204,7 @@ func (m *model) surges(slowest float64) (surges []surge, saturated bool) {
 		weakest = search.Last(weakest, strongest, 0.01, tooSlow)
 		if m.slowdown > 1 { // the slow rhythm may be too rare to matter
 			inUsualRhythm, _, _ := m.likeliest(at, 1)
-			strongest, count = 1.15*inUsualRhythm, count+2
+			strongest, count = aLittleAbove*inUsualRhythm, count+2
 		}
 		for i := range count {
 			surges = append(surges, m.newSurge(at, weakest*math.Pow(strongest/weakest, float64(i)/float64(count-1))))

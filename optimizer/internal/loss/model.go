@@ -149,8 +149,8 @@ func (m *model) placeHotFlows() {
 					if !j.Hot {
 						break
 					}
-					key, sharing := named{stream, a.Address}, m.sharing(stream, datapath.StructureOf(a))
-					distinct := flows - sharing + 1
+					key := named{stream, a.Address}
+					distinct := flows - m.sharing(stream, datapath.StructureOf(a)) + 1
 					if addresses[key] == nil {
 						addresses[key], first[key] = make([]uint64, distinct), len(entries)
 						for n := range distinct {
@@ -159,7 +159,7 @@ func (m *model) placeHotFlows() {
 					}
 					j.entries[j.entryOf[i]].hot = addresses[key]
 					for flow := range flows {
-						e := &entries[first[key]+max(flow-sharing+1, 0)]
+						e := &entries[first[key]+hotIndex(flow, flows, distinct)]
 						e.bursts, e.load = max(e.bursts, a.Bursts), e.load+j.Chance*float64(a.Bursts)
 					}
 				}
@@ -168,6 +168,9 @@ func (m *model) placeHotFlows() {
 	}
 	m.banks.place(entries, m.Unlikely)
 }
+
+// hotIndex says which of some distinct entries one of so many hot flows has. Those too many share the first.
+func hotIndex(flow, flows, distinct int) int { return max(flow-(flows-distinct), 0) }
 
 // sharing is the most hot flows that have one entry of a stream's structure.
 func (m *model) sharing(stream, structure int) int {

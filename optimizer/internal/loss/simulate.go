@@ -35,6 +35,17 @@ type experiment struct {
 	unseen func(observations int) float64
 }
 
+// nextLook is the number of batches at which the loss is next estimated, once so many are done.
+func (how experiment) nextLook(done int) int {
+	switch {
+	case done == 0:
+		return how.glance
+	case done < how.fewest:
+		return how.fewest
+	}
+	return done + max(how.fewest, done/3)
+}
+
 // An observation is every stream's loss in one count, or in an episode of one surge.
 type observation struct {
 	lost  []float64
@@ -108,14 +119,7 @@ func (f *Finder) sample(m *model, surges []surge, spell slowSpell) []Estimate {
 func (f *Finder) estimate(m *model, how experiment, first int) (losses []Estimate, seen []observation, known bool) {
 	losses = slices.Repeat([]Estimate{Exactly(1)}, len(m.Streams))
 	for done := 0; !known && done < how.most; {
-		until := done + max(how.fewest, done/3)
-		if done < how.fewest {
-			until = how.fewest
-		}
-		if done == 0 {
-			until = how.glance
-		}
-		batches := make([][]observation, min(until, how.most)-done)
+		batches := make([][]observation, min(how.nextLook(done), how.most)-done)
 		var group errgroup.Group
 		group.SetLimit(runtime.GOMAXPROCS(0))
 		for i := range batches {

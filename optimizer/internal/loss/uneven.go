@@ -129,8 +129,9 @@ func (m *model) spells(jobs float64) (pace, variance float64) {
 	}
 	jobs = max(jobs, 2*inFlight, leastJobs) // or what is in flight at its ends would count for much
 	paces := make([]float64, max(int(allJobs*m.load/jobs), fewestSpells))
+	period := max(m.refreshEvery, 1)
 	for i := range paces {
-		if period := max(m.refreshEvery, 1); i == 0 || m.refreshEvery > 0 {
+		if i == 0 || m.refreshEvery > 0 {
 			b.begin((b.end()/period+1)*period+hwmodel.Time(m.slotTime), 0)
 			b.fallBehind(m.busier, inFlight)
 		}
