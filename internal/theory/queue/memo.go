@@ -10,7 +10,10 @@ import (
 
 // Losses are kept, since a search asks much the same for one card after another, and so do
 // the rows of a sweep.
-var steadyLosses, sharedLosses, followedLosses memo.Table[digest, float64]
+var (
+	steadyLosses, followedLosses memo.Table[digest, float64]
+	sharedLosses                 memo.Table[digest, []float64] // by stream
+)
 
 // A digest stands for a key, and gives the garbage collector no pointer to follow.
 type digest = [sha256.Size]byte

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lcsim/lcsim/internal/support/arith"
 )
 
@@ -68,11 +70,6 @@ func SharedLoss(access float64, depth, piece, own int, streams Streams) float64 
 	if len(streams) == 1 {
 		return Loss(access, depth, piece, streams[0]...)
 	}
-	question := keyOf(access, float64(depth), float64(piece), float64(own)).with(streams...)
-	return sharedLosses.Recall(question.digest(), func() float64 { return sharedLoss(access, depth, piece, own, streams) })
-}
-
-func sharedLoss(access float64, depth, piece, own int, streams Streams) float64 {
 	const mostSlots = 20_000 // in a job; two jobs hardly ever share one of so many
 	classes, rates := streams.pooled()
 	switch {
@@ -85,22 +82,36 @@ func sharedLoss(access float64, depth, piece, own int, streams Streams) float64 
 	case access*mostAccessesInAJob > mostSlots:
 		return Loss(access, depth, piece, classes...)
 	}
+	question := keyOf(access, float64(depth), float64(piece)).with(streams...)
+	return sharedLosses.Recall(question.digest(), func() []float64 { return solveShared(access, depth, piece, classes, rates) })[own]
+}
+
+// solveShared returns the loss of each stream, by a chain that counts its lost jobs and all that are served.
+func solveShared(access float64, depth, piece int, classes []Class, rates []float64) (losses []float64) {
 	access, piece, classes = withPieceInFewerAccesses(access, piece, classes)
 	depth = min(depth, MaxDepth)
 	a, d := fraction(access, depth)
-	lostForEachServed := func(counted int) (float64, bool) {
-		source := batches{rates, counted, depth}
-		loss, ok := newChain(a, d, depth, piece, source.arrivals, classes).solve(negligible)
-		return loss / (1 - loss), ok
+	total, lostForEachServed := totalRate(classes), make([]float64, len(rates))
+	for stream := range rates {
+		share, solved := newChain(a, d, depth, piece, batches{rates, stream, depth}.arrivals, classes).solve(negligible)
+		if !solved { // it is overloaded, and its few free places may all go to the other streams
+			return ifAllFallsOnEach(max(0, 1-1/(total*meanAccesses(classes)*float64(a)/float64(d)))*total, rates)
+		}
+		lostForEachServed[stream] = share / (1 - share)
 	}
-	total := totalRate(classes)
-	all, ok := lostForEachServed(everyTask)
-	if !ok { // it is overloaded, and its few free places may all go to the streams before this one
-		overload := max(0, 1-1/(total*meanAccesses(classes)*float64(a)/float64(d)))
-		return min(1, overload*total/rates[own])
+	served := total / (1 + floats.Sum(lostForEachServed))
+	for stream, rate := range rates {
+		losses = append(losses, min(1, lostForEachServed[stream]*served/rate))
 	}
-	mine, _ := lostForEachServed(own)
-	return min(1, mine/(1+all)*total/rates[own])
+	return losses
+}
+
+// ifAllFallsOnEach returns each stream's loss if all the jobs that are lost in a slot were its own.
+func ifAllFallsOnEach(lost float64, rates []float64) (losses []float64) {
+	for _, rate := range rates {
+		losses = append(losses, min(1, lost/rate))
+	}
+	return losses
 }
 
 // sharedLossWithoutFIFO goes by the slots in which the memory is free. A stream's job is
@@ -120,9 +131,7 @@ func sharedLossWithoutFIFO(access float64, own int, streams Streams) float64 {
 	return (1 - served + busy) / (1 + busy)
 }
 
-const everyTask = -1
-
-// batches is the jobs of several tasks, of which one's losses are counted, or all.
+// batches is the jobs of several tasks, of which one's losses are counted.
 type batches struct {
 	rates          []float64
 	counted, depth int
@@ -149,11 +158,10 @@ func (b batches) arrivals(slots int64, afterIdle bool) *arrivals {
 			top++
 		}
 	}
-	counts := func(task int) bool { return b.counted == everyTask || b.counted == task }
 	if afterIdle { // the slot brought at least the job that starts, and that one takes no place
 		var lostAtOnce float64
 		for task, rate := range b.rates {
-			if counts(task) {
+			if task == b.counted {
 				lostAtOnce += rate * exactly[b.depth+1]
 			}
 			offer(task, false)
@@ -169,7 +177,7 @@ func (b batches) arrivals(slots int64, afterIdle bool) *arrivals {
 	}
 	for range slots {
 		for task := range b.rates {
-			offer(task, counts(task))
+			offer(task, task == b.counted)
 		}
 	}
 	a := arrivalsOf(exactly[:top+1])
