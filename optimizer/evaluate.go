@@ -206,7 +206,8 @@ func (g *group) affordableRuns(seen []*judge.Tally) float64 {
 	for _, n := range g.members() {
 		each := seen[n]
 		if traffic.Churns() { // which makes only the selected ones, but warms up and takes longer over each
-			cost += perChurnedJob * float64(each.Selected) / float64(each.Runs)
+			inWindows := each.Windows.Seconds() * float64(traffic.PacketRate(g.first.Card.Link)) // where it makes them all
+			cost += (perChurnedJob*float64(each.Selected) + perJob*inWindows) / float64(each.Runs)
 		} else {
 			cost += float64(traffic.Flows) + float64(each.Packets+perJob*each.Selected)/float64(each.Runs)
 		}

@@ -34,6 +34,7 @@ type aim struct {
 	measured map[measuredKey]float64
 }
 
+// A measuredKey leaves out the memories. An error is measured only where they lose too little to change it.
 type measuredKey struct {
 	params  schemes.Params
 	records int

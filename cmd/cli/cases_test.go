@@ -166,3 +166,19 @@ func TestWhatOneCheckCannotSeeAnotherDoes(t *testing.T) {
 		expect(t, answer(t, "optimize "+card), conditions)
 	}
 }
+
+// That the cache is seldom outrun costs less than what the other task loses anyway, but adds to it.
+func TestTheLossesBehindACacheAddUp(t *testing.T) {
+	t.Parallel()
+	stressLoss := func(pf string) float64 {
+		return tasksIn(t, "behind-a-cache", "optimize --set flows.pf="+pf)[0].Number(t, "stress_loss")
+	}
+	never, seldom, tenTimes := stressLoss("1e-9"), stressLoss("1e-5"), stressLoss("1e-4")
+	assert.InEpsilon(t, (tenTimes-never)/10, seldom-never, 0.05)
+}
+
+// It would take thousands of seeds to settle the refusals, and each would run the tasks together for a million packets.
+func TestFurtherSeedsAreRunOnlyIfTheyAreQuick(t *testing.T) {
+	t.Parallel()
+	expect(t, tasksIn(t, "tiny-table-churn", "")[0], "verdict=unproven; doubt~too few to show")
+}

@@ -23,6 +23,7 @@ type Tally struct {
 	Admitted, Refused, Intervals, Rounds, Overruns            int64
 	RecordRates                                               hwmodel.Frequency // summed over the runs
 	LongestRound                                              float64           // as a share of its period
+	Windows                                                   hwmodel.Time      // for which tasks were run together under churn
 	TablePeak                                                 int
 	LogBytes                                                  hwmodel.Bytes
 }
@@ -32,6 +33,9 @@ func (t *Tally) Add(r *linecard.Result) {
 	selected, lost, policed := r.Selected, r.Lost, r.Policed
 	if w := r.Window; w != nil && float64(w.Lost) > float64(r.Loss())*float64(w.Selected) {
 		selected, lost, policed = w.Selected, w.Lost, 0
+	}
+	if r.Window != nil {
+		t.Windows += r.Window.Elapsed
 	}
 	t.Runs++
 	t.Packets += r.Packets
