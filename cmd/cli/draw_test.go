@@ -122,7 +122,27 @@ func (d *drawer) card(flat bool) drawnCard {
 	for range 1 + d.IntN(4) {
 		c.tasks = append(c.tasks, d.task(c))
 	}
+	d.addRarerKeys(c)
 	return c
+}
+
+// addRarerKeys draws measured flow sizes, a chip's packet rate, tables of lookups, fuller buckets and held export.
+func (d *drawer) addRarerKeys(c drawnCard) {
+	perSecond := 1e9 / d.slot // packets
+	if d.IntN(12) == 0 {
+		c.top["sizes"], c.top["max-size"] = "campus", "1000"
+	}
+	d.add(c.top, option{0.08, "packet-rate", d.whole(perSecond/3, perSecond)})
+	for _, task := range c.tasks {
+		if task["scheme"] == "lookup" {
+			d.add(task, option{0.3, "memory", d.oneOf("1kB", "50kB")})
+			continue
+		}
+		d.add(task, option{0.3, "table-fill", d.oneOf("0.5", "0.95")})
+		if c.top["traffic"] == "churn" && task["when-full"] == "" && d.IntN(2) == 0 {
+			task["export-control"], task["export-rate"] = "hold", d.whole(perSecond/1000, perSecond/5)
+		}
+	}
 }
 
 func (d *drawer) memory(flat, fast bool) settings.Values {
