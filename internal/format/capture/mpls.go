@@ -45,7 +45,7 @@ func credibleIP(b []byte, missing uint32) bool {
 	var proto uint8
 	switch {
 	case len(b) >= ipv4Header && b[0]>>4 == 4 && b[0]&0xf >= ipv4Header/4:
-		if header := int(b[0]&0xf) * 4; header <= len(b) && checksumHolds(b[:header]) {
+		if header := int(b[0]&0xf) * 4; header <= len(b) && checksum(b[:header], 0) == 0 {
 			return true
 		}
 		length, proto = int64(be16(b[2:])), b[9]
@@ -58,14 +58,6 @@ func credibleIP(b []byte, missing uint32) bool {
 	}
 	spare := int64(len(b)) + int64(missing) - length
 	return length >= ipv4Header && 0 <= spare && spare <= longestTrailer || (missing == 0 || length == 0) && CommonProtocol(proto)
-}
-
-func checksumHolds(header []byte) bool {
-	var sum uint32
-	for ; len(header) >= 2; header = header[2:] {
-		sum += uint32(be16(header))
-	}
-	return sum%0xffff == 0
 }
 
 // CommonProtocol reports whether an IP protocol is one of the few that real

@@ -22,8 +22,8 @@ const frameHeader, snapLength = 14, 64
 // NewWriter starts a file. Call Flush at its end.
 func NewWriter(out io.Writer) *Writer {
 	w := &Writer{out: bufio.NewWriterSize(out, 1<<16)}
-	const nanosecondMagic, version, ethernet = 0xa1b23c4d, 4<<16 | 2, 1
-	for _, word := range []uint32{nanosecondMagic, version, 0, 0, snapLength, ethernet} {
+	const version = 4<<16 | 2
+	for _, word := range []uint32{pcapNano, version, 0, 0, snapLength, uint32(linkEthernet)} {
 		w.record = binary.LittleEndian.AppendUint32(w.record, word)
 	}
 	_, _ = w.out.Write(w.record) // a fault shows in the next Write, or in Flush

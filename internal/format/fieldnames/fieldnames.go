@@ -84,7 +84,7 @@ const (
 )
 
 // vocabulary holds the words of which names are made, run together or apart.
-var vocabulary = invert(map[meaning]string{
+var vocabulary = ByWord(map[meaning]string{
 	source:      "src source orig originator client initiator",
 	destination: "dst dest destination resp responder server",
 	forward:     "fwd forward in sent toserver src2dst c2s",
@@ -114,7 +114,7 @@ var vocabulary = invert(map[meaning]string{
 })
 
 // abbreviations spell out the names that are too short to be cut into words.
-var abbreviations = invert(map[string]string{
+var abbreviations = ByWord(map[string]string{
 	"src addr": "sa sip saddr idorigh", "dst addr": "da dip daddr idresph",
 	"src port": "sp spt sport idorigp", "dst port": "dp dpt dport dsport idrespp",
 	"proto": "pr pro wscolprotocol", "duration": "td", "flags": "flg", "flows": "fl trans",
@@ -123,7 +123,8 @@ var abbreviations = invert(map[string]string{
 	"sampling rate": "samplingpacketinterval",
 })
 
-func invert[T comparable](lists map[T]string) map[string]T {
+// ByWord turns lists of words, parted by spaces, into a table of the list that each word is in.
+func ByWord[T comparable](lists map[T]string) map[string]T {
 	table := map[string]T{}
 	for value, words := range lists {
 		for word := range strings.FieldsSeq(words) {

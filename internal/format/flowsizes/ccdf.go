@@ -1,19 +1,17 @@
 package flowsizes
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // looksComplementary reports whether the weights fall from 1 or 100 and never
 // rise, and are too many to be shares.
 func looksComplementary(entries []entry) bool {
-	for i := 1; i < len(entries); i++ {
-		if entries[i].weight > entries[i-1].weight {
-			return false
-		}
-	}
-	return len(entries) > 1 && isTotal(entries[0].weight) && !sumsToWhole(entries)
+	neverRise := slices.IsSortedFunc(entries, func(a, b entry) int { return cmp.Compare(b.weight, a.weight) })
+	return neverRise && len(entries) > 1 && isTotal(entries[0].weight) && !sumsToWhole(entries)
 }
 
 // fromCCDF takes the share of flows from each size up or, if it ends at 0, above

@@ -1,8 +1,10 @@
 package flowsizes
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // isTotal reports whether v is where a rounded cumulative distribution ends.
@@ -10,12 +12,8 @@ func isTotal(v float64) bool { return math.Abs(v-1) <= 1e-3 || math.Abs(v-100) <
 
 // looksCumulative reports whether the weights never fall, and end at 1 or 100.
 func looksCumulative(entries []entry) bool {
-	for i := 1; i < len(entries); i++ {
-		if entries[i].weight < entries[i-1].weight {
-			return false
-		}
-	}
-	return len(entries) > 0 && isTotal(entries[len(entries)-1].weight)
+	neverFall := slices.IsSortedFunc(entries, func(a, b entry) int { return cmp.Compare(a.weight, b.weight) })
+	return neverFall && len(entries) > 0 && isTotal(entries[len(entries)-1].weight)
 }
 
 // fromCDF takes the share of flows up to each size. The rise between two rows

@@ -63,27 +63,19 @@ var wholeNames = map[string]column{
 }
 
 // vocabulary lists the words of which other column names are made.
-var vocabulary = func() map[string]string {
-	meanings := map[string]string{}
-	for meaning, words := range map[string]string{
-		"size":          "size sizes length len bin bins range",
-		"packets":       "packets packet pkts pkt",
-		"bytes":         "bytes byte octets b kb mb kib mib",
-		"low":           "lo low lower from min start",
-		"high":          "hi high upper to max end",
-		"count":         "count counts cnt number num n frequency freq occurrences weight",
-		"flows":         "flows",
-		"share":         "share shares fraction probability prob proportion percent percentage pct % pmf pdf theta",
-		"cumulative":    "cdf ecdf cum cumul cumulative percentile",
-		"complementary": "ccdf eccdf complementary survival exceedance",
-		"filler":        "flow of in per the true bound edge relative total",
-	} {
-		for word := range strings.FieldsSeq(words) {
-			meanings[word] = meaning
-		}
-	}
-	return meanings
-}()
+var vocabulary = fieldnames.ByWord(map[string]string{
+	"size":          "size sizes length len bin bins range",
+	"packets":       "packets packet pkts pkt",
+	"bytes":         "bytes byte octets b kb mb kib mib",
+	"low":           "lo low lower from min start",
+	"high":          "hi high upper to max end",
+	"count":         "count counts cnt number num n frequency freq occurrences weight",
+	"flows":         "flows",
+	"share":         "share shares fraction probability prob proportion percent percentage pct % pmf pdf theta",
+	"cumulative":    "cdf ecdf cum cumul cumulative percentile",
+	"complementary": "ccdf eccdf complementary survival exceedance",
+	"filler":        "flow of in per the true bound edge relative total",
+})
 
 var (
 	byteScales = map[string]float64{"kb": 1e3, "mb": 1e6, "kib": 1 << 10, "mib": 1 << 20}

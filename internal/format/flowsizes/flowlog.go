@@ -3,7 +3,6 @@ package flowsizes
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strings"
@@ -74,17 +73,8 @@ func (rd *reading) readLog(format string, cols columns) error {
 	if log.merged = cols.find(countsFlows); log.merged == nil {
 		log.merged = cols.find(func(c column) bool { return strings.EqualFold(c.name, "count") })
 	}
-	for {
-		row, err := rd.next()
-		if err == io.EOF {
-			break
-		}
-		if err == nil {
-			err = log.add(row)
-		}
-		if err != nil {
-			return err
-		}
+	if err := rd.eachRow(log.add); err != nil {
+		return err
 	}
 	rd.spans, rd.counted, rd.file.Format = log.sizes.spans(), true, format
 	log.describe()

@@ -12,8 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/format/capture"
@@ -35,12 +33,12 @@ const (
 var Formats = []string{histogram, bins, cdf, steps, ccdf, list, nfdump}
 
 const (
-	maxFlowSize = 1e15       // packets or bytes; exact in a float64
-	maxEntries  = 5_000_000  // rows of a table, or distinct sizes of a list
-	maxShares   = 10_000_000 // the length of what Shares returns
+	maxFlowSize = 1e15      // packets or bytes; exact in a float64
+	maxEntries  = 5_000_000 // rows of a table, or distinct sizes of a list
 )
 
-// Options settle what a file leaves open. Messages name them by their flags.
+// Options settle what a file leaves open. They come from flags that have been checked,
+// and messages name them by those.
 type Options struct {
 	// Format (--sizes-format) is one of Formats, or "" to detect it.
 	Format string
@@ -89,13 +87,6 @@ type reading struct {
 
 // Read reads a flow-size file, which may be compressed. It reads a long table twice.
 func Read(r io.ReadSeeker, o Options) (*File, error) {
-	o.Format = strings.ToLower(o.Format)
-	if o.Format != "" && !slices.Contains(Formats, o.Format) {
-		return nil, fmt.Errorf("--sizes-format %s: write one of %s", o.Format, strings.Join(Formats, ", "))
-	}
-	if o.PacketBytes < 0 || o.PacketBytes > maxFlowSize {
-		return nil, fmt.Errorf("--sizes-packet-bytes %d: give the bytes in one packet, such as 1460", o.PacketBytes)
-	}
 	rd := &reading{Options: o}
 	err := rd.read(r)
 	if err == errCounted {

@@ -42,23 +42,29 @@ func (rd *reading) fromHistogram(entries []entry, weight column) error {
 	if rd.Format == bins {
 		return errors.New("--sizes-format bins needs both ends of each bin; name the columns bin_lo, bin_hi and count")
 	}
-	repeat := 0
-	for i, e := range entries {
+	for _, e := range entries {
 		if !isWhole(e.size) {
 			return notWhole(e.line, e.size)
 		}
-		if repeat == 0 && i > 0 && e.size == entries[i-1].size {
-			repeat = i
-		}
 		rd.spans = append(rd.spans, span{int64(e.size), int64(e.size), e.weight})
 	}
-	if repeat > 0 {
+	if repeat := firstRepeat(entries); repeat > 0 {
 		a, b := entries[repeat-1].line, entries[repeat].line
 		rd.warn("rows %d and %d have the same size; all such rows are added up", min(a, b), max(a, b))
 	}
 	rd.file.Format = histogram
 	rd.file.Understood = fmt.Sprintf("a histogram with sizes in %s and %s", rd.size, rd.weigh(entries, weight))
 	return nil
+}
+
+// firstRepeat returns the index of the first entry that has the size of the one before, or 0.
+func firstRepeat(sorted []entry) int {
+	for i := 1; i < len(sorted); i++ {
+		if sorted[i].size == sorted[i-1].size {
+			return i
+		}
+	}
+	return 0
 }
 
 // fromBins takes a weight for each range of sizes.

@@ -49,23 +49,18 @@ func (rd *reading) wholeSize(row texttable.Row, c column) (int64, error) {
 // readList reads a file in which each row is one flow.
 func (rd *reading) readList(format string) error {
 	counts := sizeCounts{}
-	for {
-		row, err := rd.next()
-		if err == io.EOF {
-			break
-		} else if err != nil {
-			return err
-		}
+	err := rd.eachRow(func(row texttable.Row) error {
 		if rd.sheet.Header() == nil && len(row.Cells) != 1 {
 			return raggedError(row, 1)
 		}
 		size, err := rd.wholeSize(row, rd.size)
-		if err == nil {
-			err = rd.addFlows(counts, size, 1)
-		}
 		if err != nil {
 			return err
 		}
+		return rd.addFlows(counts, size, 1)
+	})
+	if err != nil {
+		return err
 	}
 	rd.file.Format, rd.counted, rd.spans = format, true, counts.spans()
 	rd.file.Understood = fmt.Sprintf("a list with one flow per row and its size in %s", rd.size)

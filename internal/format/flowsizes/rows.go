@@ -28,6 +28,22 @@ func (rd *reading) peek(n int) ([]texttable.Row, error) {
 	return rd.pending, nil
 }
 
+// eachRow consumes the rows of data, until they end or take fails.
+func (rd *reading) eachRow(take func(texttable.Row) error) error {
+	for {
+		row, err := rd.next()
+		if err == io.EOF {
+			return nil
+		}
+		if err == nil {
+			err = take(row)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
 // next consumes a row of data.
 func (rd *reading) next() (texttable.Row, error) {
 	if len(rd.pending) == 0 {
@@ -141,24 +157,19 @@ var sizeRange = regexp.MustCompile(`^(.*\d) *(?:-|–|\.\.|to) *(\d.*)$`)
 // readEntries returns the rows in order of size.
 func (rd *reading) readEntries(l layout) ([]entry, error) {
 	entries := make([]entry, 0, rd.rows)
-	for {
-		row, err := rd.next()
-		if err == io.EOF {
-			break
-		} else if err != nil {
-			return nil, err
-		}
+	err := rd.eachRow(func(row texttable.Row) error {
 		if l.width > 0 && len(row.Cells) != l.width {
-			return nil, raggedError(row, l.width)
+			return raggedError(row, l.width)
 		}
 		if len(entries) == shortTable && rd.rows == 0 {
-			return nil, rd.countRest(len(entries) + 1)
+			return rd.countRest(len(entries) + 1)
 		}
 		e, err := rd.parseEntry(row, l)
-		if err != nil {
-			return nil, err
-		}
 		entries = append(entries, e)
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
 	sortBySize(entries)
 	rd.spans = make([]span, 0, len(entries))

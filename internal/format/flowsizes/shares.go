@@ -18,9 +18,6 @@ func (f *File) Shares(maxSize int) (theta []float64, cut float64, err error) {
 			longest = max(longest, min(s.hi, int64(maxSize)))
 		}
 	}
-	if longest > maxShares {
-		return nil, 0, fmt.Errorf("sizes up to %d are past the limit of %d; lower --max-size", longest, maxShares)
-	}
 	theta = make([]float64, longest)
 	var kept float64
 	for _, s := range f.spans {

@@ -102,12 +102,12 @@ func (rd *reading) orient(entries []entry, weight column) ([]entry, column) {
 		return entries, weight
 	case fractional:
 		swap = looksCumulative(turned) || sumsToWhole(turned)
-	case len(entries) < 2 || repeatsASize(turned):
+	case len(entries) < 2 || firstRepeat(turned) > 0:
 		return entries, weight
 	case ascending:
 		swap = looksCumulative(turned) && !sumsToWhole(turned)
 	default: // most flows are small, so the counts are the larger numbers
-		swap = repeatsASize(entries) || turned[0].size <= entries[0].size && totalWeight(turned) > totalWeight(entries)
+		swap = firstRepeat(entries) > 0 || turned[0].size <= entries[0].size && totalWeight(turned) > totalWeight(entries)
 	}
 	switch {
 	case swap && (rd.Format == "" || fractional):
@@ -118,15 +118,6 @@ func (rd *reading) orient(entries []entry, weight column) ([]entry, column) {
 		rd.warn("the two columns have no header, and column 1 is read as the size; settle it with a header like size,count or count,size")
 	}
 	return entries, weight
-}
-
-func repeatsASize(sorted []entry) bool {
-	for i := 1; i < len(sorted); i++ {
-		if sorted[i].size == sorted[i-1].size {
-			return true
-		}
-	}
-	return false
 }
 
 // guessFormat judges two or three columns of numbers.
