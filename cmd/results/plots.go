@@ -31,7 +31,7 @@ func (p plot) draw(folder string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p.chart(rows).SVG()
+	return p.chart(rows).SVG(), nil
 }
 
 func readCSV(path string) (rows []record.Row, _ error) {

@@ -2,7 +2,6 @@ package page
 
 import (
 	"cmp"
-	"fmt"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -85,13 +84,8 @@ const (
 )
 
 // SVG draws the chart as a stand-alone file with a white background. The same
-// chart always gives the same bytes. Only an unknown Style is an error.
-func (c Chart) SVG() ([]byte, error) {
-	for _, s := range c.Series {
-		if s.Style < Line || s.Style > Faint {
-			return nil, fmt.Errorf("chart %q: series %q has the unknown style %d", c.Title, s.Name, s.Style)
-		}
-	}
+// chart always gives the same bytes.
+func (c Chart) SVG() []byte {
 	out := &canvas{width: chartWidth}
 	typo := typography{out}
 	p := newPlot(typo)
@@ -118,7 +112,7 @@ func (c Chart) SVG() ([]byte, error) {
 	}
 	p.Draw(draw.Crop(whole, margin, -2*margin, bottom, bottom+height-out.height))
 	key.draw(whole)
-	return out.document(cmp.Or(c.Title, "Chart"), c.Caption), nil
+	return out.document(cmp.Or(c.Title, "Chart"), c.Caption)
 }
 
 // newPlot returns an empty plot of the unit square.

@@ -47,8 +47,7 @@ func vertices(t *testing.T, d string) (points []Point) {
 
 // drawn checks that a chart is well-formed XML that stays inside its frame.
 func drawn(t *testing.T, c Chart) drawing {
-	svg, err := c.SVG()
-	require.NoError(t, err)
+	svg := c.SVG()
 	d := drawing{bytes: len(svg)}
 	require.NoError(t, xml.Unmarshal(svg, &d))
 	var points []Point

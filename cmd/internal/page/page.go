@@ -55,13 +55,12 @@ type Fact struct{ Name, Value string }
 //go:embed page.html
 var layout string
 
-// WriteTo writes the page as HTML. If a chart fails, it writes nothing.
+// WriteTo writes the page as HTML.
 func (p Page) WriteTo(w io.Writer) (int64, error) {
 	t, err := template.New("page").Funcs(template.FuncMap{
-		"svg":    inline,
-		"blocks": func(d Diagram) template.HTML { return template.HTML(d.SVG()) }, // whose text the canvas has escaped
-		"grid":   (*Table).grid,
-		"tone":   Tone.class,
+		"svg":  inline,
+		"grid": (*Table).grid,
+		"tone": Tone.class,
 	}).Parse(layout)
 	if err != nil {
 		return 0, fmt.Errorf("report layout: %w", err)
@@ -73,11 +72,8 @@ func (p Page) WriteTo(w io.Writer) (int64, error) {
 	return b.WriteTo(w)
 }
 
-// inline vouches for a chart's markup, whose text the canvas has escaped.
-func inline(c Chart) (template.HTML, error) {
-	svg, err := c.SVG()
-	return template.HTML(svg), err
-}
+// inline vouches for the markup of a chart or a diagram, whose text the canvas has escaped.
+func inline(drawing interface{ SVG() []byte }) template.HTML { return template.HTML(drawing.SVG()) }
 
 func (t Tone) class() string {
 	return [...]string{Neutral: "", Good: "good", Doubtful: "doubtful", Bad: "bad"}[t]

@@ -58,13 +58,8 @@ func TestNumericColumnsAlignRight(t *testing.T) {
 }
 
 func TestErrors(t *testing.T) {
-	var b strings.Builder
-	_, err := Page{Sections: []Section{{Charts: []Chart{{Series: []Series{{Style: 99}}}}}}}.WriteTo(&b)
-	assert.ErrorContains(t, err, "unknown style 99")
-	assert.Zero(t, b.Len())
-
 	r, w := io.Pipe()
 	require.NoError(t, r.Close())
-	_, err = Page{}.WriteTo(w)
+	_, err := Page{}.WriteTo(w)
 	assert.ErrorIs(t, err, io.ErrClosedPipe)
 }
