@@ -144,35 +144,52 @@ func (w standardOutput) Write(p []byte) (int, error) {
 	return n, files.Fault("standard output", err)
 }
 
-// writeRows writes a result in the chosen format. JSON gets an array if many is set.
-func (a *app) writeRows(rows []record.Row, many bool, table func() string) error {
+// A result is what a command has found, in each form that may be asked for.
+type result struct {
+	rows    []record.Row
+	asArray bool // in JSON, which otherwise has the first row alone
+	text    func() string
+	page    func() (page.Page, error) // nil if the command has no --report
+	failed  bool                      // under --check
+}
+
+// conclude writes a result, and finishes.
+func (a *app) conclude(r result) error {
+	if err := a.writeResult(r); err != nil {
+		return err
+	}
+	return a.finish(r.failed)
+}
+
+// writeResult writes the report, and then the rows in the chosen format.
+func (a *app) writeResult(r result) error {
+	if err := a.writeReport(r.page); err != nil {
+		return err
+	}
 	a.progress.clear()
-	out := a.targets["output"]
+	out, rows := a.targets["output"], r.rows
 	if a.columns != nil {
-		for i, row := range rows {
-			rows[i] = row.Only(a.columns)
-		}
-		table = func() string { return terminal.Table(rows, terminal.Filled(rows, a.columns)...) }
+		rows = rowsOf(rows, func(row record.Row) record.Row { return row.Only(a.columns) })
+		r.text = func() string { return terminal.Table(rows, terminal.Filled(rows, a.columns)...) }
 	}
 	switch {
 	case a.format == "table":
-		_, err := io.WriteString(out, table())
+		_, err := io.WriteString(out, r.text())
 		return err
 	case a.format == "csv":
-		return writeAll(record.NewCSV(out, a.dialect, rows[0].Names()), rows)
-	case many:
-		return writeAll(record.NewJSON(out), rows)
+		return record.WriteAll(record.NewCSV(out, a.dialect, rows[0].Names()), rows)
+	case r.asArray:
+		return record.WriteAll(record.NewJSON(out), rows)
 	}
 	return record.WriteJSON(out, rows[0])
 }
 
-func writeAll(w record.Writer, rows []record.Row) error {
-	for _, row := range rows {
-		if err := w.Write(row); err != nil {
-			return err
-		}
+func rowsOf[T any](items []T, row func(T) record.Row) []record.Row {
+	rows := make([]record.Row, len(items))
+	for i, item := range items {
+		rows[i] = row(item)
 	}
-	return w.Close()
+	return rows
 }
 
 // writeReport writes the HTML page, if one was asked for.

@@ -65,20 +65,16 @@ func (a *app) compare(cmd *cobra.Command, _ []string) error {
 	for _, why := range c.Unrun {
 		a.warn(why.Error())
 	}
-	var rows []record.Row
 	for _, o := range c.Outcomes {
-		rows = append(rows, o.Row())
 		a.warn(o.Warnings...)
 		for _, w := range o.Plan.Warnings {
 			a.warn(terminal.SchemeName(o.Setup) + ": " + w)
 		}
 	}
-	err = a.writeReport(func() (page.Page, error) { return report.Comparison(c), nil })
-	if err == nil {
-		err = a.writeRows(rows, true, func() string { return terminal.Comparison(c) })
-	}
-	if err != nil {
-		return err
-	}
-	return a.finish(!slices.ContainsFunc(c.Outcomes, func(o *record.Outcome) bool { return !o.FailsCheck() }))
+	return a.conclude(result{
+		rows: rowsOf(c.Outcomes, (*record.Outcome).Row), asArray: true,
+		text:   func() string { return terminal.Comparison(c) },
+		page:   func() (page.Page, error) { return report.Comparison(c), nil },
+		failed: !slices.ContainsFunc(c.Outcomes, func(o *record.Outcome) bool { return !o.FailsCheck() }),
+	})
 }

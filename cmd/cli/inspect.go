@@ -62,10 +62,7 @@ func (a *app) inspect(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := a.writeRows([]record.Row{row}, false, func() string { return terminal.Pairs(row) }); err != nil {
-		return err
-	}
-	return a.finish(false)
+	return a.conclude(result{rows: []record.Row{row}, text: func() string { return terminal.Pairs(row) }})
 }
 
 // describe tells the kind of a file by its content.
@@ -157,8 +154,6 @@ func (a *app) inspectCard(path string, values settings.Values) error {
 		a.warn(task.Warnings...)
 		rows = append(rows, record.TaskRows(task)...)
 	}
-	if err := a.writeRows(rows, true, func() string { return terminal.Table(rows, rows[0].Names()...) }); err != nil {
-		return err
-	}
-	return a.finish(false)
+	text := func() string { return terminal.Table(rows, rows[0].Names()...) }
+	return a.conclude(result{rows: rows, asArray: true, text: text})
 }

@@ -32,14 +32,6 @@ func (a *app) listCommand() *cobra.Command {
 	return cmd
 }
 
-func rowsOf[T any](items []T, row func(T) record.Row) []record.Row {
-	rows := make([]record.Row, len(items))
-	for i, item := range items {
-		rows[i] = row(item)
-	}
-	return rows
-}
-
 func (a *app) list(cmd *cobra.Command, args []string) error {
 	if _, err := a.begin(cmd, "table"); err != nil {
 		return err
@@ -63,8 +55,6 @@ func (a *app) list(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	names := rows[0].Names()
-	if err := a.writeRows(rows, true, func() string { return terminal.Table(rows, names[:len(names)-wide]...) }); err != nil {
-		return err
-	}
-	return a.finish(false)
+	text := func() string { return terminal.Table(rows, names[:len(names)-wide]...) }
+	return a.conclude(result{rows: rows, asArray: true, text: text})
 }

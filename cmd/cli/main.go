@@ -77,8 +77,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer, own ...*s
 // complain writes an error as one line, and returns its exit status.
 func (a *app) complain(err error) exit {
 	message, status := err.Error(), wrongUsage
-	var file *fs.PathError
-	if errors.As(err, &file) {
+	if file, ok := errors.AsType[*fs.PathError](err); ok {
 		plain := file.Err.Error()
 		var flag *settings.Error
 		if !errors.As(err, &flag) || flag.Value != file.Path && len(files.Split(flag.Value)) > 1 {

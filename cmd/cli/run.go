@@ -110,14 +110,11 @@ func (a *app) writeOutcome(ctx context.Context, o *record.Outcome) error {
 	} else if a.on("explain") {
 		fmt.Fprint(a.stderr, explanation)
 	}
-	var rows []record.Row
-	for _, task := range shown {
-		rows = append(rows, task.Row())
-	}
-	if err := a.writeReport(func() (page.Page, error) { return html(ctx, o, a.on("explain")) }); err != nil {
-		return err
-	}
-	return a.writeRows(rows, o.Whole != nil, func() string { return text })
+	return a.writeResult(result{
+		rows: rowsOf(shown, (*record.Outcome).Row), asArray: o.Whole != nil,
+		text: func() string { return text },
+		page: func() (page.Page, error) { return html(ctx, o, a.on("explain")) },
+	})
 }
 
 // checkDetails refuses a file that the run would have nothing to put in.

@@ -20,7 +20,6 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/report"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/cmd/internal/terminal"
-	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/optimizer"
 	"github.com/lcsim/lcsim/schemes"
 )
@@ -164,29 +163,16 @@ func (a *app) writeSizings(ctx context.Context, all []record.Candidate) error {
 		text = func() string { return terminal.Sizing(z, o, command) }
 		draw = func() (page.Page, error) { return report.Sizing(ctx, z, o, command) }
 	}
-	var rows []record.Row
-	for _, c := range all {
-		rows = append(rows, sizingRow(c))
-	}
-	err := a.writeReport(func() (page.Page, error) {
-		p, err := draw()
-		if several {
+	r := result{rows: rowsOf(all, sizingRow), asArray: several, text: text, page: draw, failed: fails}
+	if several {
+		r.text = func() string { return terminal.Choice(all) + text() }
+		r.page = func() (page.Page, error) {
+			p, err := draw()
 			p.Sections = slices.Insert(p.Sections, 0, report.Choice(all))
+			return p, err
 		}
-		return p, err
-	})
-	if err == nil {
-		err = a.writeRows(rows, several, func() string {
-			if several {
-				return terminal.Choice(all) + text()
-			}
-			return text()
-		})
 	}
-	if err != nil {
-		return err
-	}
-	return a.finish(fails)
+	return a.conclude(r)
 }
 
 // proposedFlags returns the flags that run the proposal.
@@ -214,13 +200,11 @@ func proposedFlags(given settings.Values, z *optimizer.Sizing) settings.Values {
 	}
 	for _, name := range z.Problem.Scheme.Params {
 		if rate := z.Problem.Params.Rate(name); rate != 0 && values[string(name)] == "" && values["epsilon"] == "" {
-			values[string(name)] = exactly(rate)
+			values[string(name)] = fmt.Sprintf("%g", rate)
 		}
 	}
 	return values
 }
-
-func exactly(rate hwmodel.Probability) string { return strconv.FormatFloat(float64(rate), 'g', -1, 64) }
 
 // commandLine returns the command that checks a proposal: against every stress, if it
 // passes them all without a run, and else on the given traffic.

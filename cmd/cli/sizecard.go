@@ -65,13 +65,12 @@ func (a *app) sizeCard(ctx context.Context, values settings.Values, target optim
 		rows, missed = append(rows, row), missed || sizings[n].Missed
 	}
 	blocks := terminal.CardSizingBlocks(o, sizings, command)
-	if err := a.writeReport(func() (page.Page, error) { return report.CardSizing(ctx, o, changes, blocks, missed) }); err != nil {
-		return err
-	}
-	if err := a.writeRows(rows, true, func() string { return terminal.CardSizing(o, changes, blocks) }); err != nil {
-		return err
-	}
-	return a.finish(missed || o.CardGrade() != optimizer.Feasible)
+	return a.conclude(result{
+		rows: rows, asArray: true,
+		text:   func() string { return terminal.CardSizing(o, changes, blocks) },
+		page:   func() (page.Page, error) { return report.CardSizing(ctx, o, changes, blocks, missed) },
+		failed: missed || o.CardGrade() != optimizer.Feasible,
+	})
 }
 
 // targetsOf returns each task's target. That of the flags goes to the named task or, with none, to
@@ -103,15 +102,11 @@ func targetsOf(card *settings.Setup, typed optimizer.Target, named string) (targ
 
 // writeUnsized reports that no card meets the targets.
 func (a *app) writeUnsized(card *settings.Setup, why error) error {
-	var rows []record.Row
-	for _, task := range card.Tasks {
-		rows = append(rows, sizingRow(record.Candidate{Setup: task, Why: why}))
-	}
-	if err := a.writeReport(func() (page.Page, error) { return report.Unsized(card.Text("card"), why), nil }); err != nil {
-		return err
-	}
-	if err := a.writeRows(rows, true, func() string { return terminal.Printable(fmt.Sprintf("INFEASIBLE: %v", why)) + "\n" }); err != nil {
-		return err
-	}
-	return a.finish(true)
+	unsized := func(task *settings.Setup) record.Row { return sizingRow(record.Candidate{Setup: task, Why: why}) }
+	return a.conclude(result{
+		rows: rowsOf(card.Tasks, unsized), asArray: true,
+		text:   func() string { return terminal.Printable(fmt.Sprintf("INFEASIBLE: %v", why)) + "\n" },
+		page:   func() (page.Page, error) { return report.Unsized(card.Text("card"), why), nil },
+		failed: true,
+	})
 }

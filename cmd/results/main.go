@@ -7,7 +7,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -64,8 +63,9 @@ func regenerate(root string, names []string) error {
 		var group errgroup.Group
 		group.SetLimit(runtime.GOMAXPROCS(0))
 		for i, make := range t.rows {
-			group.Go(func() (err error) {
-				rows[i], err = make()
+			group.Go(func() error {
+				row, err := make()
+				rows[i] = rounded(row)
 				return err
 			})
 		}
@@ -73,11 +73,8 @@ func regenerate(root string, names []string) error {
 			return err
 		}
 		var file bytes.Buffer
-		w := record.NewCSV(&file, record.Dialect{}, rows[0].Names())
-		for _, row := range rows {
-			err = cmp.Or(err, w.Write(rounded(row)))
-		}
-		if err := cmp.Or(err, os.WriteFile(filepath.Join(folder, t.file), file.Bytes(), 0o666)); err != nil {
+		_ = record.WriteAll(record.NewCSV(&file, record.Dialect{}, rows[0].Names()), rows) // a buffer takes anything
+		if err := os.WriteFile(filepath.Join(folder, t.file), file.Bytes(), 0o666); err != nil {
 			return err
 		}
 	}
@@ -135,11 +132,6 @@ func fields(flags string, execute bool, names ...string) func() (record.Row, err
 		if err != nil {
 			return nil, err
 		}
-		whole := o.Row()
-		var row record.Row
-		for _, name := range names {
-			row.Add(name, whole.Get(name))
-		}
-		return row, nil
+		return o.Row().Only(names), nil
 	}
 }

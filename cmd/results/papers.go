@@ -26,10 +26,7 @@ type figure struct {
 }
 
 func field(name string) func(*record.Outcome) float64 {
-	return func(o *record.Outcome) float64 {
-		v, _ := o.Row().Get(name).Float()
-		return v
-	}
+	return func(o *record.Outcome) float64 { return number(o.Row(), name) }
 }
 
 func figures() []figure {

@@ -16,6 +16,16 @@ type Writer interface {
 	Close() error
 }
 
+// WriteAll writes the rows, and closes the writer.
+func WriteAll(w Writer, rows []Row) error {
+	for _, row := range rows {
+		if err := w.Write(row); err != nil {
+			return err
+		}
+	}
+	return w.Close()
+}
+
 // A Dialect is a kind of CSV.
 type Dialect struct {
 	Semicolon bool // semicolons between cells, and decimal commas
