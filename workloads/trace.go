@@ -91,7 +91,7 @@ func ReadTraceFiles(files []TraceFile, o TraceOptions) (*Trace, error) {
 
 // fault names the first file in an error that names none.
 func (t *Trace) fault(err error) error {
-	if named := (*fs.PathError)(nil); errors.As(err, &named) {
+	if _, named := errors.AsType[*fs.PathError](err); named {
 		return err
 	}
 	return &fs.PathError{Op: "read", Path: t.files[0].Name, Err: err}

@@ -25,8 +25,7 @@ func Fault(path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	var known *fs.PathError
-	if errors.As(err, &known) {
+	if known, ok := errors.AsType[*fs.PathError](err); ok {
 		err = known.Err
 	}
 	return &fs.PathError{Op: "use", Path: path, Err: err}

@@ -70,13 +70,13 @@ var Fields = slices.Concat(firstReleaseFields, verdictFields, widthFields, cache
 
 // firstReleaseFields are the columns of release 1.0.0.
 var firstReleaseFields = slices.Concat(leadFields, planFields, runFields, accuracyFields, inputFields, []Field{
-	{Name: "warnings", Meaning: "what was written to standard error, and how a feasible design fails on other traffic", get: planned(func(o *Outcome) Cell {
+	fromPlan("warnings", "what was written to standard error, and how a feasible design fails on other traffic", func(o *Outcome, _ *optimizer.Plan) Cell {
 		warnings := o.Cautions()
 		for _, f := range o.Weaknesses() {
 			warnings = append(warnings, f.Problem)
 		}
 		return Text(strings.Join(warnings, "; "))
-	})},
+	}),
 	{Name: Derived, Meaning: "the inputs that lcsim filled in; as a scenario, those still unchanged are filled in afresh", get: func(*Outcome) Cell { return Cell{} }},
 })
 
@@ -123,15 +123,6 @@ func ParseDerived(cell string) map[string]string {
 		values[name] = value
 	}
 	return values
-}
-
-func planned(get func(*Outcome) Cell) func(*Outcome) Cell {
-	return func(o *Outcome) Cell {
-		if o.Plan == nil {
-			return Cell{}
-		}
-		return get(o)
-	}
 }
 
 // InFirstRelease reports whether release 1.0.0 had a flag. In its sheets, a column

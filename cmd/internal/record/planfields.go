@@ -10,7 +10,12 @@ import (
 )
 
 func fromPlan(name, meaning string, get func(*Outcome, *optimizer.Plan) Cell) Field {
-	return Field{Name: name, Meaning: meaning, get: planned(func(o *Outcome) Cell { return get(o, o.Plan) })}
+	return Field{Name: name, Meaning: meaning, get: func(o *Outcome) Cell {
+		if o.Plan == nil {
+			return Cell{}
+		}
+		return get(o, o.Plan)
+	}}
 }
 
 // PacketRate names the rate that a scheme's pp fields hold: the one that time limits.

@@ -116,7 +116,7 @@ func (l *Loader) SizeFile(value string, o flowsizes.Options, values Values) (*fl
 		}
 		o.Room = hostmemory.Free().Bytes
 		file, err := readSizes(opened, o, reading)
-		if named := (*fs.PathError)(nil); errors.As(err, &named) {
+		if _, named := errors.AsType[*fs.PathError](err); named {
 			return nil, err
 		}
 		return file, files.Fault(value, err)

@@ -99,7 +99,7 @@ func expandSettings(list string, own []string) ([]string, error) {
 			return nil, &Error{"set", setting, err}
 		}
 		values, err := flagFor(key).Expand(text, own...)
-		if fault := (*Error)(nil); errors.As(err, &fault) {
+		if fault, ok := errors.AsType[*Error](err); ok {
 			return nil, &Error{"set", setting, fault.Err}
 		}
 		if len(combinations)*len(values) > MaxValues {

@@ -93,9 +93,10 @@ func ParseNumber(text string) (float64, error) {
 	return v, nil
 }
 
-func between(low, high float64) func(string) (float64, error) {
+// between makes a parser refuse what lies outside a range.
+func between(parse func(string) (float64, error), low, high float64) func(string) (float64, error) {
 	return func(text string) (float64, error) {
-		v, err := ParseNumber(text)
+		v, err := parse(text)
 		if err == nil && (v < low || v > high) {
 			err = fmt.Errorf("must be from %g to %g", low, high)
 		}
@@ -109,13 +110,7 @@ func perSecond(text string) (hwmodel.Frequency, error) {
 	for _, unit := range []string{"pps", "Hz"} {
 		text = strings.TrimSuffix(text, unit)
 	}
-	if err := numeral.CheckReal(text); err != nil {
-		return 0, err
-	}
-	if n, err := hwmodel.ParseCount(text); err == nil {
-		text = strconv.FormatInt(n, 10)
-	}
-	v, err := between(1e-3, 1e12)(text)
+	v, err := between(scaledNumber, 1e-3, 1e12)(text)
 	return hwmodel.Frequency(v), err
 }
 

@@ -55,13 +55,13 @@ var schemeFlags = group(SchemeGroup,
 			if b.Params.PP != 0 {
 				return errors.New("it sets pp, so do not give both")
 			}
-			epsilon, err := between(0, 1e5)(text)
+			epsilon, err := between(ParseNumber, 0, 1e5)(text)
 			b.Params.PP = hwmodel.Probability(1 / (1 + epsilon*epsilon))
 			return err
 		},
 	}.only(uses(schemes.Beta), "scheme"),
 	Flag{Name: "beta", Kind: Number, Default: "1", Help: "SGS's β",
-		set: parsed(between(0.5, 1), func(b *builder) *float64 { return &b.Params.Beta }),
+		set: parsed(between(ParseNumber, 0.5, 1), func(b *builder) *float64 { return &b.Params.Beta }),
 	}.only(uses(schemes.Beta), "scheme"),
 	toggle("positions", "where SGS gets a packet's place in its flow: from its sketch, or known, as the paper evaluates it", "sketch", "known",
 		func(b *builder) *bool { return &b.Params.KnownPositions }).only(uses(schemes.Beta), "scheme"),
@@ -115,7 +115,7 @@ var recordFlags = group(RecordGroup,
 	exportFlag(Flag{Name: "export-window", Kind: Time, Default: "100 records' time", Help: "the export controller's window",
 		set: duration(func(b *builder) *hwmodel.Time { return &b.Export.Window })}),
 	exportFlag(Flag{Name: "export-sigma", Kind: Number, Default: "0", Help: "standard deviations by which to aim below the export target",
-		set: parsed(between(0, 10), func(b *builder) *float64 { return &b.Export.Compensation })}),
+		set: parsed(between(ParseNumber, 0, 10), func(b *builder) *float64 { return &b.Export.Compensation })}),
 	exportFlag(toggle("export-emergency", "raise the threshold within a window that is over its target", "on", "off",
 		func(b *builder) *bool { return &b.Export.NoEmergency })),
 	exportFlag(toggle("export-sampler", "how records are drawn", "quasi-random", "independent",

@@ -3,6 +3,7 @@ package sweep
 import (
 	"slices"
 
+	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/internal/support/suggest"
 )
@@ -36,12 +37,9 @@ func (g *Grid) OverTasks(loader *settings.Loader) (files []string, _ error) {
 		}
 		files = append(files, setup.Files()...)
 		for _, task := range setup.Tasks {
-			name := task.Text("task")
-			tasksOf[card] = append(tasksOf[card], name)
-			if !slices.Contains(all, name) {
-				all = append(all, name)
-			}
+			tasksOf[card] = append(tasksOf[card], task.Text("task"))
 		}
+		all = record.Merge(all, tasksOf[card])
 	}
 	if named == nil {
 		named = all

@@ -191,8 +191,7 @@ func (s *Sheet) read(table *texttable.Sheet, row texttable.Row) Job {
 	job := Job{Values: settings.Values{}, Err: row.Err}
 	job.Locate = func(err error) error {
 		place := fmt.Sprintf("row %d", row.Line)
-		var fault *settings.Error
-		if errors.As(err, &fault) {
+		if fault, ok := errors.AsType[*settings.Error](err); ok {
 			if i := slices.IndexFunc(s.columns, func(c column) bool { return c.flag != nil && c.flag.Name == fault.Flag }); i >= 0 {
 				place += ", column " + s.columns[i].header
 			}
