@@ -57,7 +57,7 @@ func Reserve(ctx context.Context, s *settings.Setup, execute bool) (release func
 	if !execute && !optimizerMayRun(s) && (s.Analytic || !slices.ContainsFunc(s.Tasks, optimizerMayRun)) {
 		return func() {}, nil
 	}
-	measured.Do(func() { processBudget = measure(needOfCard(s).withSlack()) })
+	measured.Do(func() { processBudget = measure(needOf(s).withSlack()) })
 	return processBudget.reserveOrCalculate(ctx, s, execute)
 }
 
@@ -71,7 +71,7 @@ func (b *budget) reserveOrCalculate(ctx context.Context, s *settings.Setup, exec
 }
 
 func (b *budget) reserve(ctx context.Context, s *settings.Setup) (release func(), err error) {
-	each, runs := needOfCard(s), min(s.Trials, runtime.GOMAXPROCS(0))
+	each, runs := needOf(s), min(s.Trials, runtime.GOMAXPROCS(0))
 	need := each.withSlack() * hwmodel.Bytes(runs)
 	if need > b.room.Bytes {
 		wayOut := each.wayOut()
@@ -90,18 +90,6 @@ func (b *budget) reserve(ctx context.Context, s *settings.Setup) (release func()
 		}
 		b.taken.Release(int64(need))
 	}, nil
-}
-
-// needOfCard is that of a setup and of the other tasks on its card, which may be run at the same time.
-func needOfCard(s *settings.Setup) need {
-	all := needOf(s)
-	for _, task := range s.Tasks {
-		if task != s {
-			n := needOf(task)
-			all.flows, all.records, all.counters = all.flows+n.flows, all.records+n.records, all.counters+n.counters
-		}
-	}
-	return all
 }
 
 // rounded keeps three digits.

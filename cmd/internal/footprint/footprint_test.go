@@ -91,7 +91,10 @@ func TestTheTasksOfACardAddUp(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "card.yaml")
 	card := "version: 1\nflows: 100\nmemories: {sram: {part: 1ps}}\ntasks: {a: {scheme: cm, counters: 4e7}, b: {scheme: cs, counters: 6e7}}"
 	require.NoError(t, os.WriteFile(path, []byte(card), 0o600))
-	assert.InEpsilon(t, 4*1e8, float64(needOf(build(t, settings.Values{"card": path})).total()), 0.01)
+	both := build(t, settings.Values{"card": path})
+	assert.InEpsilon(t, 4*1e8, float64(needOf(both).total()), 0.01)
+	_, err := newBudget(hostmemory.Room{Bytes: 6e8}).reserve(t.Context(), both)
+	assert.NoError(t, err, "the card is run once, and not once for each task")
 }
 
 func TestRunsAreRefusedOrTakeTurns(t *testing.T) {

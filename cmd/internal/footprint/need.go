@@ -56,20 +56,19 @@ func (n need) wayOut() string {
 	return "lower --flows"
 }
 
-// needOf adds up the traffic, and each task that is run on it.
+// needOf adds up a card's tasks. Each may be run on a copy of the traffic, at the same time as the others.
 func needOf(s *settings.Setup) need {
 	tasks := s.Tasks
 	if tasks == nil {
 		tasks = []*settings.Setup{s}
 	}
-	n, flows := need{captured: s.Traffic.Trace != nil}, int64(0)
+	n := need{captured: s.Traffic.Trace != nil}
 	for _, task := range tasks {
 		config := configOf(task)
-		flows = max(flows, flowsOf(task.Traffic, config))
+		n.flows += flowBytes * hwmodel.Bytes(flowsOf(task.Traffic, config))
 		records := n.addState(task, config)
 		n.addScoring(task, config, records)
 	}
-	n.flows += flowBytes * hwmodel.Bytes(flows)
 	return n
 }
 
