@@ -139,7 +139,8 @@ func (d *drawer) addRarerKeys(c drawnCard) {
 			continue
 		}
 		d.add(task, option{0.3, "table-fill", d.oneOf("0.5", "0.95")})
-		if c.top["traffic"] == "churn" && task["when-full"] == "" && d.IntN(2) == 0 {
+		keepsItsRecords := task["when-full"] == "" && !testkit.Must(schemes.Lookup(task["scheme"])).Uses(schemes.Mu)
+		if c.top["traffic"] == "churn" && task["idle-timeout"]+task["active-timeout"] != "" && keepsItsRecords {
 			task["export-control"], task["export-rate"] = "hold", d.whole(perSecond/1000, perSecond/5)
 		}
 	}
