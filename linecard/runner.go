@@ -61,7 +61,7 @@ func newRunner(t Task, port *port, p Pipeline, seed uint64, o Options) (r *runne
 	// time. Only the optimizer's calculation can charge for those.
 	if p.Traffic.Trace == nil || p.Traffic.Recorded {
 		for _, each := range port.lane.Routines() {
-			scan := datapath.NewScan(each.Name, port.lane.Task, port.lane.Stations)
+			scan := datapath.NewScan(port.lane.Task, port.lane.Stations)
 			r.routines = append(r.routines, routine{Routine: each, scan: scan, due: (r.warmUp+each.Period-1)%each.Period + 1})
 		}
 	}

@@ -30,7 +30,7 @@ type eviction struct{ records, ahead float64 }
 // NewAdaptations returns the n-th task's adaptations, none so far. With stall, no job
 // starts until an adaptation's scan is over.
 func NewAdaptations(l *Layout, n int, stations []*Station, stall bool) *Adaptations {
-	return &Adaptations{Scan: NewScan("adaptation", n, stations), layout: l, stall: stall}
+	return &Adaptations{Scan: NewScan(n, stations), layout: l, stall: stall}
 }
 
 // UnderWay reports whether a scan is going on at t.

@@ -12,7 +12,6 @@ import (
 // idle time: its accesses start only while no job waits, and a job that arrives
 // meanwhile waits for those that have started.
 type Scan struct {
-	Name     string
 	Use      []Usage // by memory
 	stations []*Station
 	parts    []*scanPart // by memory
@@ -36,8 +35,8 @@ const never hwmodel.Time = math.MaxInt64 / 2
 func ScanPlaces(inFlight int) int { return max(1, inFlight/4) }
 
 // NewScan returns a scan of the n-th task on a card, with nothing to do.
-func NewScan(name string, n int, stations []*Station) *Scan {
-	scan := &Scan{Name: name, Use: make([]Usage, len(stations)), stations: stations}
+func NewScan(n int, stations []*Station) *Scan {
+	scan := &Scan{Use: make([]Usage, len(stations)), stations: stations}
 	for k, s := range stations {
 		part := &scanPart{use: &scan.Use[k], turns: s.turnsOf(n)}
 		part.turns.scans = append(part.turns.scans, part)

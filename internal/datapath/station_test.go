@@ -77,7 +77,7 @@ func TestJobsInFlightAreBounded(t *testing.T) {
 
 func TestBackgroundWorkYieldsAfterOneAccess(t *testing.T) {
 	s := station(memory.Unit{Part: memory.Flat(100), FIFO: 1})
-	scan := NewScan("test", 0, []*Station{s})
+	scan := NewScan(0, []*Station{s})
 	scan.Start(0, 0, []Chore{{Reads: 4, Writes: 4, Bursts: 1}, {Writes: 2, Bursts: 1}})
 	require.True(t, s.Room(250))
 	assert.Equal(t, hwmodel.Time(500), s.read(250, 0, 2))
@@ -89,12 +89,12 @@ func TestBackgroundWorkYieldsAfterOneAccess(t *testing.T) {
 
 func TestTasksShareIdleTimeEqually(t *testing.T) {
 	s := NewStations([]memory.Unit{{Part: memory.Flat(hwmodel.Nanosecond)}})[0]
-	long, later, sooner := NewScan("long", 0, []*Station{s}), NewScan("later", 1, []*Station{s}), NewScan("sooner", 1, []*Station{s})
+	long, later, sooner := NewScan(0, []*Station{s}), NewScan(1, []*Station{s}), NewScan(1, []*Station{s})
 	long.Start(0, 0, []Chore{{Reads: 100_000, Bursts: 3}})
 	later.Start(3000*hwmodel.Nanosecond, 2*hwmodel.Second, []Chore{{Reads: 6400, Bursts: 1}})
 	sooner.Start(3000*hwmodel.Nanosecond, hwmodel.Second, []Chore{{Reads: 640, Bursts: 1}})
 	for scan, ends := range map[*Scan]float64{sooner: 3000 + 2*640, later: 3000 + 2*(640+6400)} {
 		_, done := scan.Progress(hwmodel.Millisecond)
-		assert.InEpsilon(t, ends, done.Nanoseconds(), 0.02, scan.Name)
+		assert.InEpsilon(t, ends, done.Nanoseconds(), 0.02)
 	}
 }

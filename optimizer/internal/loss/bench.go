@@ -53,7 +53,7 @@ type feed struct {
 
 func newBench(m *model, seed uint64) *bench {
 	b := &bench{model: m, source: rand.NewPCG(mixer.Probe.Seed(seed), mixer.Golden), station: datapath.NewStations([]memory.Unit{m.Unit})[0]}
-	b.random, b.scan = rand.New(b.source), datapath.NewScan("", 0, []*datapath.Station{b.station})
+	b.random, b.scan = rand.New(b.source), datapath.NewScan(0, []*datapath.Station{b.station})
 	b.station.NeverSkip()
 	for _, s := range m.Streams {
 		f := feed{cache: datapath.Coalescer{Size: s.Cache}}
