@@ -57,7 +57,7 @@ var verdictCases = []verdictCase{
 	{"too few packets", "--scheme fs --flows 3e3", "verdict=unproven; pf_safe="},
 	{"a few large flows", "--scheme ps --dram ddr4-3200 --flows 1e4 --max-size 1e5 --seed 2" + quickRuns, "loss<1e-3"},
 	{"a hot flow that is selected", "optimize --check --scheme fs", "status=3; worst_case_loss=0.96"},
-	{"an interval longer than the traffic", "optimize --check --scheme fs --pf 1 --sram 2ns --interval 60s", "status=3; reason~10 times its 100000"},
+	{"an interval longer than the traffic", "optimize --check --scheme fs --pf 1 --sram 2ns --interval 60s", "status=3; reason~10 times the 100,000 that fit"},
 	{"stalls", "optimize --check --scheme ssh --sram 4ns --adaptation stall --pstart 1", "status=3; binding_stress=adaptation in a flood"},
 	{"no needless caution", "optimize --check --scheme anf --fifo 1 --max-loss 1e-3 --tmax 1000", "status=0; pstart>1e-3"},
 

@@ -45,7 +45,7 @@ func TestFailuresNameTheLimitAndTheMargin(t *testing.T) {
 		"time: under the worst traffic the FIFO loses 0.149%": func(t linecardtest.T) bool {
 			return linecardtest.Feasible(t, card, "ds", schemes.Params{PF: 0.01, PP: 0.035})
 		},
-		"table: 20000 flows need a record, 2 times its 10000": func(t linecardtest.T) bool {
+		"table: 20,000 flows need a record, 2 times the 10,000 that fit": func(t linecardtest.T) bool {
 			return linecardtest.Feasible(t, small, "ds", schemes.Params{PF: 0.02})
 		},
 		"is this-traffic-only: time: under hot flows": func(t linecardtest.T) bool {

@@ -69,10 +69,12 @@ func (c *Comparison) leaders(grades ...optimizer.Grade) (leaders []*record.Outco
 }
 
 // Recommended returns the most accurate scheme whose verdict is feasible, and after it
-// any that share its rank and cannot be told from it.
+// any that share its rank, cannot be told from it and are better than answering 0.
 func (c *Comparison) Recommended() []*record.Outcome {
 	leaders := c.leaders(optimizer.Feasible)
-	return slices.DeleteFunc(leaders, func(o *record.Outcome) bool { return o.Rank != leaders[0].Rank })
+	return slices.DeleteFunc(leaders, func(o *record.Outcome) bool {
+		return o != leaders[0] && (o.Rank != leaders[0].Rank || c.Useless(o))
+	})
 }
 
 // Riskier returns the most accurate scheme that is not shown to pass every stress, if it

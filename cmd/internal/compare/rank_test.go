@@ -22,9 +22,11 @@ func TestANoisySchemeFarDownIsNoTie(t *testing.T) {
 	for _, score := range []optimizer.Mean{{Value: 1, Variance: 0.01}, {Value: 1.1, Variance: 0.01}, {Value: 3, Variance: 0.01}, {Value: 4, Variance: 9}} {
 		score.Count = 2
 		plan := &optimizer.Plan{Grade: optimizer.Feasible}
-		c.Outcomes = append(c.Outcomes, &record.Outcome{Plan: plan, Verdict: &optimizer.Verdict{Plan: plan, Trials: optimizer.Trials{L2Error: score}}})
+		c.Outcomes = append(c.Outcomes, &record.Outcome{Plan: plan, Verdict: &optimizer.Verdict{Plan: plan, Trials: optimizer.Trials{L2Error: score, Shares: []float64{2}}}})
 	}
 	c.rank()
 	assert.Equal(t, c.Outcomes[:2], c.Recommended())
 	assert.Contains(t, c.contenders(), c.Outcomes[3], "more seeds may yet show it to be the best")
+	c.Outcomes[1].Verdict.Trials.Shares = []float64{1}
+	assert.Equal(t, c.Outcomes[:1], c.Recommended(), "one that is no better than answering 0 is not recommended")
 }

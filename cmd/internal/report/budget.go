@@ -31,7 +31,7 @@ func regionChart(o *record.Outcome) page.Chart {
 	plan := o.Plan
 	c := page.Chart{
 		Title:   "Feasible region",
-		Caption: "Inside the limit, the mean worst-case load and the mean table occupancy fit. Inside the safe point, the FIFO and the table also keep within the allowed loss.",
+		Caption: "Inside the limit, the mean worst-case load and the mean table occupancy fit. Inside the safe point, the FIFO and the table also keep within the allowed loss. Both are at the link's given load.",
 		X:       page.Axis{Label: "pp (share of non-SYN packets)", Max: 1.2 * float64(max(plan.Limit.PP, plan.Chosen.PP))},
 		Y:       page.Axis{Label: "pf (share of SYNs)", Max: 1.2 * float64(max(plan.Limit.PF, plan.Chosen.PF))},
 	}
@@ -62,7 +62,7 @@ func lossChart(ctx context.Context, o *record.Outcome) (page.Chart, error) {
 		return page.Chart{}, nil
 	}
 	used := float64(o.Plan.Chosen.Rate(gate))
-	top := min(1, max(1.5*used/busiest.Load, 1.1*used))
+	top := min(1, max(1.5*used*float64(o.Card.Link.Load)/busiest.Load, 1.1*used))
 	points, resolution, floor, how := 60, o.MaxLoss, min(1e-12, float64(o.MaxLoss)/100), "Calculated."
 	if slices.ContainsFunc(o.Plan.Memories, func(m optimizer.MemoryPlan) bool { return m.Part.Spec().Kind != memory.KindFlat }) || o.Plan.Evidence > 0 && o.Final().Card.Sharing != nil {
 		points, resolution, floor, how = 16, 1e-4, min(1e-6, float64(o.MaxLoss))/10, "Executed, in short runs; a run without loss is not drawn."
@@ -74,6 +74,7 @@ func lossChart(ctx context.Context, o *record.Outcome) (page.Chart, error) {
 		Y:       page.Axis{Label: "loss (share of selected packets)", Log: true, Min: floor, Max: 1},
 	}
 	card := o.Final().Card
+	card.Link.Load = 1 // as in the stresses
 	depths := []int{4, 16, 64, card.FIFO}
 	if slices.Sort(depths); card.Sharing != nil { // whose memories have FIFOs of their own
 		depths = []int{card.FIFO}

@@ -10,6 +10,7 @@ import (
 	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/cmd/internal/settings"
 	"github.com/lcsim/lcsim/cmd/internal/terminal"
+	"github.com/lcsim/lcsim/optimizer"
 	"github.com/lcsim/lcsim/schemes"
 )
 
@@ -30,7 +31,7 @@ func Comparison(c *compare.Comparison) page.Page {
 		rows, compared = append(rows, terminal.AsTyped(o.Row(), o.Given)), append(compared, o.Scheme)
 	}
 	p.Sections = withContent(
-		page.Section{Heading: "Schemes that hold on this traffic", Table: table(terminal.Ranking(c))},
+		page.Section{Heading: "Ranking", Table: table(terminal.Ranking(c))},
 		page.Section{Heading: "Error by scheme", Charts: drawn(errorChart(c, compare.BySizes), errorChart(c, compare.ByQuery), errorChart(c, compare.ByHeavy))},
 		page.Section{Heading: "Infeasible schemes", Notes: notes(terminal.Failures(c))},
 		schemeNames(rows, compared), inputs(c.Outcomes[0], settings.CardGroup, settings.TrafficGroup),
@@ -51,7 +52,11 @@ func errorChart(c *compare.Comparison, measure compare.Measure) page.Chart {
 	}
 	for _, o := range c.Outcomes {
 		if score := by.Score(o); o.HeldWhenRun() && score.Count > 0 {
-			chart.Bars = append(chart.Bars, page.Bar{Label: terminal.SchemeName(o.Setup), Value: score.Value, Margin: score.Margin, Flaw: flaws[o.Plan.Grade]})
+			bar := page.Bar{Label: terminal.SchemeName(o.Setup), Value: score.Value, Margin: score.Margin, Flaw: flaws[o.Plan.Grade]}
+			if o.Plan.Stresses.Binding().Grade == optimizer.Infeasible { // which the verdict unproven would hide
+				bar.Flaw = flaws[optimizer.ThisTrafficOnly]
+			}
+			chart.Bars = append(chart.Bars, bar)
 			chart.X.Log = chart.X.Log && score.Value > 0
 		}
 	}

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lcsim/lcsim/cmd/internal/page"
 	"github.com/lcsim/lcsim/cmd/internal/record"
@@ -41,7 +42,8 @@ func taskBox(o *record.Outcome) page.Box {
 	box := page.Box{Title: terminal.TaskName(o), Tone: tones[string(o.Plan.Grade)]}
 	box.Lines = []string{terminal.WithRates(o), "verdict: " + string(o.Plan.Grade)}
 	for _, f := range o.Reasons() {
-		box.Lines = record.Merge(box.Lines, []string{"past its limit on " + string(f.Limit)})
+		limit, _, _ := strings.Cut(f.Problem, ":") // which, unlike f.Limit, tells capacity from the table
+		box.Lines = record.Merge(box.Lines, []string{"past its limit on " + limit})
 	}
 	if o.Plan.Stresses.Binding().Grade != optimizer.Feasible {
 		box.Lines = append(box.Lines, terminal.Tightest(o))

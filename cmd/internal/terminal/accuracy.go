@@ -50,6 +50,7 @@ func accuracy(o *record.Outcome) (shown, more Block) {
 
 // withMargin writes a mean with its confidence interval, if it has one.
 func withMargin(m optimizer.Mean, write func(float64) string) string {
+	m.Value, m.Margin = denoised(m.Value), denoised(m.Margin)
 	switch m.Count {
 	case 0:
 		return "-"
@@ -74,7 +75,7 @@ func stdError(e optimizer.ErrorMean, write func(float64) string) string {
 
 // offBy writes how far an estimate is from the truth, and its standard error, in percent.
 func offBy(estimate, truth optimizer.Mean, e optimizer.ErrorMean) string {
-	return fmt.Sprintf("%+.2f%%", 100*(estimate.Value/truth.Value-1)) + stdError(e, func(v float64) string { return fmt.Sprintf("%.2f%%", 100*v/truth.Value) })
+	return fmt.Sprintf("%+.2f%%", 100*denoised(estimate.Value/truth.Value-1)) + stdError(e, func(v float64) string { return fmt.Sprintf("%.2f%%", 100*v/truth.Value) })
 }
 
 func sizes(b, more *Block, o *record.Outcome) {
@@ -117,7 +118,7 @@ func totals(b, more *Block, o *record.Outcome) {
 	}
 	b.addf("%s", line)
 	if t.Misread.Count > 0 {
-		b.addf("inferring sizes from TCP's sequence numbers adds %+.2f%% to the packets and %+.3f to the share of %d-packet flows", 100*t.Misread.Value/t.Truth.Packets.Value, t.MisreadShare.Value, o.TargetSize)
+		b.addf("inferring sizes from TCP's sequence numbers shifts the packets by %+.2f%%, and the share of %d-packet flows by %+.3f", 100*t.Misread.Value/t.Truth.Packets.Value, o.TargetSize, t.MisreadShare.Value)
 	}
 }
 
@@ -132,7 +133,11 @@ func heavyHitters(b, more *Block, o *record.Outcome) {
 		b.addf("no flow has the %s of the packets that makes a heavy hitter (--heavy)", Percent(o.HeavyShare()))
 		return
 	}
-	b.addf("heavy hitters: %s flows have %s of the packets or more", Num(m.HeavyFlows.Value), Percent(o.HeavyShare()))
+	line := fmt.Sprintf("heavy hitters: %s flows have %s of the packets or more", Num(m.HeavyFlows.Value), Percent(o.HeavyShare()))
+	if o.Verdict.Run.Intervals > 1 {
+		line += ", interval by interval"
+	}
+	b.addf("%s", line)
 	if m.Recall.Value == 0 {
 		b.addf("none of them is found")
 	} else {

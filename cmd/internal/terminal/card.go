@@ -2,7 +2,6 @@ package terminal
 
 import (
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -63,11 +62,11 @@ func Shares(o *record.Outcome) Block { return Block{"Memories", Columns(Budgets(
 
 // Budgets returns a header, and rows for each memory.
 func Budgets(o *record.Outcome) [][]string {
-	cells := [][]string{{"", "", "worst case", "executed", "bytes"}}
+	cells := [][]string{{"", "", "worst case" + atLoad(o), "executed", "bytes"}}
 	for _, b := range o.Budgets() {
 		name := strings.TrimPrefix(MemoryName(o, b.Memory), "memory ")
 		for _, item := range append(b.Items, b.Left()) {
-			row := []string{name, ItemName(o, item), Load(item.Worst), "", ""}
+			row := []string{name, ItemName(o, item), Load(item.Worst), "-", ""}
 			if b.Executed {
 				row[3] = Load(item.Executed)
 			}
@@ -87,11 +86,9 @@ func Budgets(o *record.Outcome) [][]string {
 
 // Load writes a share of a memory's time.
 func Load(part float64) string {
-	const rounding, least = 1e-12, 1e-4
-	switch {
-	case math.Abs(part) < rounding:
-		return "0"
-	case part > 0 && part < least:
+	const least = 1e-4
+	part = denoised(part)
+	if part > 0 && part < least {
 		return "<0.01%"
 	}
 	return Percent(part)

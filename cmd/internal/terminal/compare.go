@@ -1,6 +1,7 @@
 package terminal
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -39,8 +40,8 @@ func Basis(c *compare.Comparison) string {
 	if o.Whole != nil {
 		place = fmt.Sprintf("In place of the task %s of %s,", o.TaskName(), CardSubject(o))
 	}
-	return Printable(fmt.Sprintf("%s with %s, %s of state for each scheme, on %s traffic; ranked by %s over %s. Equal ranks cannot be told apart.",
-		place, strings.Join(memories, " and "), Size(o.MemoryBytes), o.Text("traffic"), c.Meaning(), seeds))
+	return Printable(fmt.Sprintf("%s with %s, %s of state for each scheme, on %s traffic%s; ranked by %s over %s. Equal ranks cannot be told apart.",
+		place, strings.Join(memories, " and "), Size(o.MemoryBytes), o.Text("traffic"), atLoad(o), c.Meaning(), seeds))
 }
 
 // A column is one of a ranking's.
@@ -67,7 +68,6 @@ var heavyColumns = []column{
 	{"F1", func(o *record.Outcome) string { return withMargin(o.Verdict.Trials.PerFlow.F1, Num) }},
 	field("precision", "heavy_precision"), field("recall", "heavy_recall"),
 	{"size error", func(o *record.Outcome) string { return withMargin(o.Verdict.Trials.PerFlow.HeavyError, Percent) }},
-	{"stress loss", func(o *record.Outcome) string { return Percent(o.StressLoss()) }},
 	{"keys", func(o *record.Outcome) string {
 		if o.Scheme.RecordBytes == 0 {
 			return "none"
@@ -93,7 +93,8 @@ func Ranking(c *compare.Comparison) [][]string {
 	}
 	held := slices.DeleteFunc(slices.Clone(c.Outcomes), func(o *record.Outcome) bool { return !o.HeldWhenRun() })
 	cells := make([][]string, 1+len(held))
-	for _, each := range append(columns, field("verdict", "verdict")) {
+	stressLoss := column{"stress loss", func(o *record.Outcome) string { return Percent(o.StressLoss()) }}
+	for _, each := range append(columns, stressLoss, field("verdict", "verdict")) {
 		cells[0] = append(cells[0], each.header)
 		for i, o := range held {
 			cells[i+1] = append(cells[i+1], each.cell(o))
@@ -162,6 +163,9 @@ func Recommendation(c *compare.Comparison) (lines []string) {
 		return []string{"None: no feasible scheme gives the " + c.Meaning() + " on this card and traffic."}
 	case len(safe) == 0:
 		lines = []string{"None of the ranked schemes is shown to hold under every stress."}
+		if !first.Strict {
+			lines[0] += " --strict looks for rates that do."
+		}
 	case c.Useless(safe[0]):
 		lines = []string{fmt.Sprintf("None: the best that holds under every stress is %s, and its %s of %s is no better than answering 0.", WithRates(safe[0]), c.Meaning(), score(safe[0]))}
 	default:
@@ -186,13 +190,14 @@ func Recommendation(c *compare.Comparison) (lines []string) {
 
 // drawback says why a design's verdict is unproven, or holds for this traffic only.
 func drawback(o *record.Outcome) string {
+	var reasons []string
 	if len(o.Plan.Doubts) > 0 {
-		return o.Plan.Doubts[0]
+		reasons = append(reasons, o.Plan.Doubts[0])
 	}
 	if weak := o.Weaknesses(); len(weak) > 0 {
-		return strings.TrimPrefix(weak[0].Problem, string(weak[0].Limit)+": ")
+		reasons = append(reasons, strings.TrimPrefix(weak[0].Problem, string(weak[0].Limit)+": "))
 	}
-	return "it fails under " + o.Plan.Stresses.Binding().Name
+	return cmp.Or(strings.Join(reasons, ". Also, "), "it fails under "+o.Plan.Stresses.Binding().Name)
 }
 
 // SchemeNames lists the outcomes' schemes.

@@ -84,7 +84,7 @@ func adaptations(o *record.Outcome) Block {
 		b.addf("none: the cache never filled")
 		return b
 	}
-	b.addf("%s (%s) took %s and lost %s packets; final rate %s", Num(r.Adaptations), o.Card.Adaptation, duration(r.AdaptationTime), Num(r.AdaptationLost), Num(r.Table.Rate))
+	b.addf("%s in all (%s), which took %s and lost %s packets; final rate %s", Num(r.Adaptations), o.Card.Adaptation, duration(r.AdaptationTime), Num(r.AdaptationLost), Num(r.Table.Rate))
 	if o.Scheme.Keeps(schemes.Log) {
 		b.Lines[0] += "; step counts " + Size(r.Table.StepBytes)
 	}
@@ -103,7 +103,7 @@ func export(o *record.Outcome) Block {
 	if x.InBytes {
 		unit = "bytes"
 	}
-	b.addf("%s of %s records, at a threshold of %s %s; added error %s (standard error %s)", Num(x.Exported), Num(x.Offered), Num(x.Threshold), unit, Percent(x.Error), Percent(x.StdError))
+	b.addf("%s of %s records, at a threshold of %s %s; added error %s (s.e. %s)", Num(x.Exported), Num(x.Offered), Num(x.Threshold), unit, Percent(denoised(x.Error)), Percent(denoised(x.StdError)))
 	const shown = 8
 	var volumes []string
 	for _, w := range x.Windows[:min(len(x.Windows), shown)] {

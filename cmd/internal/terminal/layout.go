@@ -144,6 +144,15 @@ func Num[T ~int | ~int64 | ~float64](value T) string {
 	return strconv.FormatFloat(v, 'g', 4, 64)
 }
 
+// denoised returns 0 for a difference of two figures that only their rounding leaves.
+func denoised(difference float64) float64 {
+	const rounding = 1e-12
+	if math.Abs(difference) < rounding {
+		return 0
+	}
+	return difference
+}
+
 // shownDigits is how many significant digits Num gives a number below 1.
 func shownDigits(v float64) int {
 	if v < 1e-4 {

@@ -68,6 +68,14 @@ func atLineRate(link hwmodel.Link) hwmodel.Link {
 	return link
 }
 
+// atLoad qualifies a figure that would be worse at line rate. It is "" on a full link.
+func atLoad(o *record.Outcome) string {
+	if o.Card.Link.Load < 1 {
+		return " at " + Percent(o.Card.Link.Load) + " load"
+	}
+	return ""
+}
+
 func budget(o *record.Outcome) Block {
 	b, d := Block{Label: "Budget"}, o.Final()
 	link := atLineRate(d.Card.Link)
@@ -138,6 +146,19 @@ var sampled = map[schemes.Param]string{
 	schemes.PBase: "share of packets processed", schemes.PStart: "share of packets sampled at first",
 }
 
+// noRateFits reports whether a memory is overloaded though every rate is within its limit, as
+// when a scheme looks every packet up. Such a limit is only the table's.
+func noRateFits(o *record.Outcome) bool {
+	pastLimit := func(name schemes.Param) bool { return o.Plan.Chosen.Rate(name) > o.Plan.Limit.Rate(name) }
+	return !o.Plan.HasSafe && record.Busiest(o.Plan).Load > 1 && !slices.ContainsFunc(o.Scheme.Params, pastLimit)
+}
+
+// safeMayFail reports whether there are safe rates that are not shown to pass every stress.
+func safeMayFail(o *record.Outcome) bool {
+	passed := o.Plan.Safe.Params == o.Plan.Chosen.Params && o.Plan.Stresses.Binding().Grade == optimizer.Feasible
+	return o.Plan.HasSafe && !o.Strict && !passed
+}
+
 func rates(o *record.Outcome) Block {
 	plan, p := o.Plan, o.Plan.Chosen
 	cells := [][]string{{"", "limit", "safe", "in use"}}
@@ -145,17 +166,20 @@ func rates(o *record.Outcome) Block {
 	for _, name := range o.Scheme.Params {
 		switch binding := p.Binding(name); {
 		case binding != "":
-			safe, meaning := "none", sampled[name]
+			limit, safe, meaning := Rate(plan.Limit.Rate(name)), "none", sampled[name]
+			if noRateFits(o) {
+				limit = "none"
+			}
 			if plan.HasSafe {
 				safe = Rate(plan.Safe.Rate(name))
 			}
-			if rate := plan.Safe.Rate(name); plan.HasSafe && rate > p.Rate(name) && showsRatio(o, name) {
+			if rate := plan.Safe.Rate(name); plan.HasSafe && showsRatio(o, name) && ratio(rate) != ratio(p.Rate(name)) {
 				others = append(others, fmt.Sprintf("the safe %s is %s", name, ratio(rate)))
 			}
 			if !Measures(o) {
 				meaning = "share of packets looked up"
 			}
-			cells = append(cells, []string{string(name), Rate(plan.Limit.Rate(name)), safe, rateInUse(o, name), meaning + "; " + heldBy[binding]})
+			cells = append(cells, []string{string(name), limit, safe, rateInUse(o, name), meaning + "; " + heldBy[binding]})
 		case name == schemes.Headroom && p.Headroom != 0: // rounded up, so that it can be typed back in
 			others = append(others, "headroom = "+Num(math.Ceil(1e4*float64(p.Headroom)-1e-9)/1e4))
 		case p.Rate(name) != 0:
@@ -178,6 +202,9 @@ func rates(o *record.Outcome) Block {
 	}
 	if len(others) > 0 {
 		b.addf("%s", strings.Join(others, ", "))
+	}
+	if len(cells) > 1 && safeMayFail(o) {
+		b.addf("the safe rates%s may fail a stress; --strict looks for ones that do not", atLoad(o))
 	}
 	if plan.CapCost > 1 {
 		b.addf("at this pf the variance is %s times that at α*", Num(plan.CapCost))

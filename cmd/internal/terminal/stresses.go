@@ -15,15 +15,15 @@ func worstCase(o *record.Outcome) Block {
 	b, busiest := Block{Label: worstCaseLabel}, record.Busiest(o.Plan)
 	line := "mean load " + Percent(busiest.Load)
 	if busiest.Background > 0 {
-		line += ", with " + Percent(busiest.Background) + " for read-out and ageing"
+		line += ", including " + Percent(busiest.Background) + " for read-out and ageing"
 	}
 	if busiest.Part.Spec().Kind != memory.KindFlat {
 		line += " (the part is limited by " + busiest.Binding + ")"
 	}
-	if o.Card.Link.Load < 1 {
-		line += " if packets are evenly spaced; the stresses come at line rate"
-	}
 	b.addf("%s", line)
+	if o.Card.Link.Load < 1 {
+		b.addf("that is with the link%s; the stresses come at line rate", atLoad(o))
+	}
 	return b
 }
 
@@ -45,7 +45,7 @@ func found(s optimizer.Stress) string {
 	if math.IsInf(s.Value, 1) { // the packets leave a scan no time
 		return "never ends"
 	}
-	return Percent(s.Value) + " " + map[string]string{"loss": "lost", "refused": "refused", "headroom": "headroom", "time": "of its period"}[s.Measure]
+	return Percent(s.Value) + " " + map[string]string{"loss": "lost", "refused": "refused", "headroom": "headroom needed", "time": "of its period"}[s.Measure]
 }
 
 // Tightest words the stress that is nearest to its limit, or furthest past it.
@@ -53,7 +53,7 @@ func Tightest(o *record.Outcome) string {
 	if s := o.Plan.Stresses.Binding(); s.Value > 0 {
 		return s.Name + ": " + found(s)
 	}
-	return "none"
+	return "no loss found"
 }
 
 // interval words where a stress's true loss lies, with its ends rounded outwards.

@@ -26,7 +26,7 @@ func (w Task) Arithmetic(most func(k, kind int) hwmodel.Probability) []string {
 		lines = append(lines, w.routines(k)...)
 		for _, h := range slices.Concat(w.Tasks[w.Number].Layout.Homes...) {
 			if h.Memory == k && h.Bytes() > 0 {
-				lines = append(lines, fmt.Sprintf("%s, %s: %d entries × %g bytes = %s", m.Unit.Name, h.Name, h.Entries, float64(h.Bits)/8, h.Bytes()))
+				lines = append(lines, fmt.Sprintf("%s, %s: %s entries × %g B = %s", m.Unit.Name, h.Name, count(h.Entries), float64(h.Bits)/8, h.Bytes()))
 			}
 		}
 	}
@@ -38,12 +38,12 @@ func (w Task) slot() string {
 	full := w.Link
 	full.Load = 1
 	slot, perSecond, gbps := full.SlotNanoseconds(), full.PacketsPerSecond(0), float64(full.Rate)/1e9
-	line := fmt.Sprintf("slot: %.4g bytes on the wire × 8 ÷ %.4g Gb/s = %.4g ns", slot*gbps/8, gbps, slot)
+	line := fmt.Sprintf("slot: %.4g bytes on the wire × 8 ÷ %s Gb/s = %s ns", slot*gbps/8, number(gbps), number(slot))
 	if full.PacketRate > 0 && perSecond*search.Slack >= full.PacketRate {
-		line = fmt.Sprintf("slot: 1 ÷ %.4g packets a second = %.4g ns", float64(perSecond), slot)
+		line = fmt.Sprintf("slot: 1 ÷ %s packets a second = %s ns", count(perSecond), number(slot))
 	}
 	if w.Link.Load < 1 {
-		line += fmt.Sprintf("; at %s load, a packet every %.4g ns", numeral.Percent(float64(w.Link.Load), 4), w.Link.SlotNanoseconds())
+		line += fmt.Sprintf("; at %s load, a packet every %s ns", numeral.Percent(float64(w.Link.Load), 4), number(w.Link.SlotNanoseconds()))
 	}
 	return line
 }
@@ -63,13 +63,13 @@ func (w Task) packets(k, kind int, most hwmodel.Probability) string {
 	if load.Bursts == 1 {
 		accesses = "access"
 	}
-	line := fmt.Sprintf("%s, %s: %.4g %s × %.4g ns%s ÷ %.4g ns = %.4g", unit.Name, declared.Name, load.Bursts, accesses, load.Mean*slot/load.Bursts, each, slot, load.Mean)
+	line := fmt.Sprintf("%s, %s: %.4g %s × %s ns%s ÷ %s ns = %s", unit.Name, declared.Name, load.Bursts, accesses, number(load.Mean*slot/load.Bursts), each, number(slot), number(load.Mean))
 	if taken := at(0).Load(k, kind).Mean; taken > 0 && declared.Rate != "" && load.Mean+taken > 1 {
 		line += fmt.Sprintf(", and %s of the time is taken at any %s", numeral.Percent(taken, 3), declared.Rate)
 	}
 	switch {
 	case declared.Rate != "" && most > 0:
-		return line + fmt.Sprintf("; so %s ≤ %.4g", declared.Rate, most)
+		return line + fmt.Sprintf("; so %s ≤ %g", declared.Rate, search.Printed(most))
 	case load.Mean > 1 || declared.Rate != "":
 		return line + "; so no rate fits"
 	}
@@ -87,7 +87,7 @@ func (w Task) routines(k int) (lines []string) {
 		}
 		if load := w.RoutineLoad(w.Number, k, r); accesses > 0 {
 			each := load * r.Period.Nanoseconds() / float64(accesses)
-			lines = append(lines, fmt.Sprintf("%s, %s: %d accesses × %.4g ns ÷ %s = %s of the time", w.Memories[k].Name, r.Name, accesses, each, r.Period, numeral.Percent(load, 3)))
+			lines = append(lines, fmt.Sprintf("%s, %s: %s accesses × %s ns ÷ %s = %s of the time", w.Memories[k].Name, r.Name, count(accesses), number(each), r.Period, numeral.Percent(load, 3)))
 		}
 	}
 	return lines
@@ -100,20 +100,20 @@ func (w Task) tableAndPolicer() (lines []string) {
 	}
 	if table.Fills() && table.HoldsExport() {
 		_, ending := table.Churned(t.Params)
-		lines = append(lines, fmt.Sprintf("export: %.0f records a second ÷ %.6g that may leave = %.4g, which must be at most 1", ending, float64(t.Export.Rate), table.ExportLoad(t.Params)))
+		lines = append(lines, fmt.Sprintf("export: at the rates' limits, %s records a second ÷ %s that may leave = %s, which must be at most 1", number(ending), number(float64(t.Export.Rate)), number(table.ExportLoad(t.Params))))
 	}
 	if samples, packets := float64(t.MaxSamples), float64(room.GivenRate(w.Card)); samples > 0 {
-		lines = append(lines, fmt.Sprintf("policer: %.6g samples a second ÷ %.4g packets a second = %.4g, the most that may be selected", samples, packets, samples/packets))
+		lines = append(lines, fmt.Sprintf("policer: %s samples a second ÷ %s packets a second = %.4g, the most that may be selected", number(samples), number(packets), samples/packets))
 	}
 	return lines
 }
 
 func (w Task) table(table room.Table, p schemes.Params) string {
 	rate, records, flows := w.Tasks[w.Number].Scheme.FilledBy, table.Mean(p), float64(table.Flows.Flows)
-	product := fmt.Sprintf("%.0f flows × a chance of %.4g of a record", flows, records/flows)
+	product := fmt.Sprintf("%s flows × a chance of %.4g of a record", count(flows), records/flows)
 	if w.Traffic.Churns() {
 		_, opened := table.Churned(p)
-		product = fmt.Sprintf("%.0f records a second × %.4g s each", opened, records/opened)
+		product = fmt.Sprintf("%s records a second × %s s each", number(opened), number(records/opened))
 	}
-	return fmt.Sprintf("table: at %s = %.4g, %s = %.0f of %d; so %[1]s ≤ %.4[2]g", rate, p.Rate(rate), product, records, table.Size)
+	return fmt.Sprintf("table: at %s = %g, %s = %s of %s; so %[1]s ≤ %[2]g", rate, search.Printed(p.Rate(rate)), product, count(records), count(table.Size))
 }

@@ -38,7 +38,7 @@ func (w Task) Cautions(alpha float64, free bool) (list []string) {
 		case t.Scheme.Sees == workloads.SYNFlows && summary.SYNFlows == 0:
 			warn("the capture has no SYN, so %s sees nothing in it; try fs, sh or ps", t.Scheme.Name)
 		case t.Scheme.Sees == workloads.SYNFlows && summary.SYNPackets > summary.SYNFlows+summary.SYNFlows/100:
-			warn("%d SYNs repeat an earlier one of their flow; %s samples each afresh, which biases its estimates", summary.SYNPackets-summary.SYNFlows, t.Scheme.Name)
+			warn("%s SYNs repeat an earlier one of their flow; %s samples each afresh, which biases its estimates", count(summary.SYNPackets-summary.SYNFlows), t.Scheme.Name)
 		case t.Scheme.Sees == workloads.TCPFlows && summary.TCPFlows == 0:
 			warn("the capture has no TCP, so %s sees nothing in it; try fs, sh or ps", t.Scheme.Name)
 		}
@@ -50,7 +50,7 @@ func (w Task) Cautions(alpha float64, free bool) (list []string) {
 		warn("the traffic has packets of %d bytes, below the %d of --min-packet; they are timed as they are, but the rates and stresses are for %[2]d", link.MinPacket, w.Link.MinPacket)
 	}
 	if trace := w.Traffic.Trace; trace != nil && trace.Summary().IPv6Flows > 0 && t.Scheme.RecordBytes > 0 && t.KeyBytes < schemes.IPv6Key {
-		warn("the capture has %d IPv6 flows, whose keys do not fit %d bytes; use --key ipv6", trace.Summary().IPv6Flows, t.KeyBytes)
+		warn("the capture has %s IPv6 flows, whose keys do not fit %d bytes; use --key ipv6", count(trace.Summary().IPv6Flows), t.KeyBytes)
 	}
 	if free && !w.Traffic.Steady() && !w.Traffic.Churns() && !t.Scattered() {
 		const fewest, low = 10, 1e-3 // packets; and a rate that is to blame for that, where the traffic is not
@@ -60,11 +60,11 @@ func (w Task) Cautions(alpha float64, free bool) (list []string) {
 	}
 	const crowded = 0.1 // flows per counter
 	if t.Scheme.HasBound() && t.HasTable() && alpha > crowded && !t.KnownPositions {
-		warn("the bound and the size estimate of %s assume a sketch without collisions, but this one has %.3g flows per counter", t.Scheme.Name, alpha)
+		warn("the bound and the size estimate of %s assume a sketch without collisions, but this one has %s flows per counter", t.Scheme.Name, threeDigits(alpha))
 	}
 	switch counts := room.CountsOf(w.Card, w.Number); {
 	case counts.Mean > counts.Largest:
-		warn("the %d-bit counters will saturate: in an interval each gets %.3g times its range on average; widen them, or clear them sooner with --interval", t.CounterBits, counts.Mean/counts.Largest)
+		warn("the %d-bit counters will saturate: in an interval each gets %s times its range on average; widen them, or clear them sooner with --interval", t.CounterBits, threeDigits(counts.Mean/counts.Largest))
 	case counts.Saturated >= 1:
 		warn("some of the %d-bit counters will saturate in an interval; widen them, or clear them sooner with --interval", t.CounterBits)
 	}
@@ -96,7 +96,7 @@ func (w Task) Assumptions(shared bool) (list []string) {
 	severalEntries := len(t.Layout.Structures) > 1 || t.Reads > 1 || t.Chained()
 	assume(severalEntries || len(w.Own) > 1, "a job may visit its memories in any order, as it cannot in a feed-forward pipeline")
 	assume(t.Scheme.RecordBytes > 0 && t.Export.Rate == 0, "unlimited export")
-	assume(len(t.Layout.Routines()) > 0, "no room for what waits to be read out")
+	assume(len(t.Layout.Routines()) > 0, "what waits to be read out takes no room")
 	assume(table && w.Traffic.Churns() && len(t.Layout.Routines()) == 0, "a record lasts as long as a flow")
 	assume(t.EndsOnFIN(), "FINs end records")
 	assume(t.Evict, "free eviction")

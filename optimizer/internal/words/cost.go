@@ -26,10 +26,10 @@ func Overspent(b bill.Bill, c judge.Check) string {
 	return fmt.Sprintf("power: under %s at line rate the memories %s %s W, %s the %g allowed", b.Stress, take, threeDigits(c.Value), times, c.Limit)
 }
 
-// threeDigits writes a larger number whole.
+// threeDigits writes a larger number as a count.
 func threeDigits(v float64) string {
 	if v >= 100 {
-		return fmt.Sprintf("%.0f", v)
+		return count(v)
 	}
 	return fmt.Sprintf("%.3g", v)
 }
@@ -71,8 +71,8 @@ func Lacks(b bill.Bill, area, power bool) (list []string) {
 func Speeds(b bill.Bill, task linecard.Task) (list []string) {
 	for _, a := range b.Accounts {
 		if usual, tooFast := memorycost.TooFast(a.Memory); tooFast && task.Uses(a.Memory.Name) {
-			list = append(list, fmt.Sprintf("%.3g MB of SRAM in %g ns, where about %.2g ns is usual",
-				float64(a.Memory.Bytes())/1e6, a.Memory.Part.Spec().Access.Nanoseconds(), usual.Nanoseconds()))
+			list = append(list, fmt.Sprintf("%s MB of SRAM in %g ns, where about %.2g ns is usual",
+				threeDigits(float64(a.Memory.Bytes())/1e6), a.Memory.Part.Spec().Access.Nanoseconds(), usual.Nanoseconds()))
 		}
 	}
 	return list

@@ -25,20 +25,34 @@ type Task struct {
 
 const ofPackets, ofFlows = "of the selected packets", "of the flows that need a record"
 
-// excessive words a loss with its margin over the limit.
+// excessive words a loss and its limit.
 func excessive(c judge.Check, of string) string {
-	ratio := c.Value / c.Limit
-	times := fmt.Sprintf("%.3g times", ratio)
-	if ratio < 1.01 {
-		times = "just over"
-	} else if ratio >= 100 && ratio < 1e7 {
-		times = fmt.Sprintf("%.0f times", ratio)
+	lost, allowed := numeral.Percent(c.Value, 3), numeral.Percent(c.Limit, 3)
+	if lost == allowed {
+		return fmt.Sprintf("just over the %s %s that is allowed", allowed, of)
 	}
-	return fmt.Sprintf("%s %s, %s the %g allowed", numeral.Percent(c.Value, 3), of, times, c.Limit)
+	return fmt.Sprintf("%s %s, where %s is allowed", lost, of, allowed)
 }
 
-// aboveOne writes a ratio to four digits, rounded up so that it does not read as 1.
-func aboveOne(ratio float64) string { return fmt.Sprintf("%.4g", max(ratio, 1.001)) }
+// number writes four digits, or a larger number as a count.
+func number(v float64) string {
+	if v >= 1000 {
+		return count(v)
+	}
+	return fmt.Sprintf("%.4g", v)
+}
+
+// count writes a whole number with commas, as the rest of a report does.
+func count[T ~int | ~int64 | ~float64](n T) string {
+	digits := fmt.Sprintf("%.0f", float64(n))
+	for i := len(digits) - 3; i > 0 && digits[0] != '+'; i -= 3 { // but not into +Inf
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}
+
+// aboveOne writes a ratio, rounded up so that it does not read as 1.
+func aboveOne(ratio float64) string { return number(max(ratio, 1.001)) }
 
 func (w Task) routineNames() string {
 	var names []string
@@ -133,13 +147,13 @@ func (w Task) Problem(c judge.Check) string {
 	case judge.PolicerLoad, judge.Policer:
 		t, packets := w.PolicedAt(w.Number, c.Scope)
 		when := map[judge.Scope]string{judge.Budget: "on this traffic", judge.Planned: "with no margin for chance", judge.Lab: "with the smallest packets at line rate"}[c.Scope]
-		return fmt.Sprintf("policer: %s, %.0f samples a second meet a limit of %.0f", when, t.Busiest()*float64(packets), float64(t.MaxSamples))
+		return fmt.Sprintf("policer: %s, %s samples come in a second, and its limit is %s", when, count(t.Busiest()*float64(packets)), count(t.MaxSamples))
 	case judge.Records:
 		need := "need a record"
 		if w.Traffic.Churns() {
 			need += " at once"
 		}
-		return fmt.Sprintf("table: %.0f flows %s, %s times its %.0f", c.Value, need, aboveOne(c.Value/c.Limit), c.Limit)
+		return fmt.Sprintf("table: %s flows %s, %s times the %s that fit", count(c.Value), need, aboveOne(c.Value/c.Limit), count(c.Limit))
 	case judge.Export:
 		return w.backlog(c)
 	case judge.Refusals:
@@ -169,7 +183,11 @@ func (w Task) Problem(c judge.Check) string {
 
 func (w Task) overload(c judge.Check) string {
 	_, kind := w.WorstLoad(c.Of)
-	what := w.KindFor(w.Number, kind).Name + " at line rate"
+	pace := "line rate"
+	if w.Link.Load < 1 {
+		pace = numeral.Percent(float64(w.Link.Load), 3) + " of " + pace
+	}
+	what := w.KindFor(w.Number, kind).Name + " at " + pace
 	if share := w.RoutinesLoad(w.Number, c.Of); share > 0 {
 		what += fmt.Sprintf(", with %s for %s,", numeral.Percent(share, 3), w.routineNames())
 	}
@@ -181,20 +199,20 @@ func (w Task) backlog(c judge.Check) string {
 	seconds := table.SecondsToFill(c.Value * leaving)
 	lasts := fmt.Sprintf("%.2g s", seconds)
 	if minutes := math.Round(seconds / 60); minutes >= 2 {
-		lasts = fmt.Sprintf("%.0f minutes (%.0f s)", minutes, seconds)
+		lasts = fmt.Sprintf("%s minutes (%s s)", count(minutes), count(seconds))
 	}
-	return fmt.Sprintf("export: %.0f records a second end and %.6g may leave, so the table of %d fills in about %s", c.Value*leaving, leaving, table.Size, lasts)
+	return fmt.Sprintf("export: %s records a second end and %s may leave, so the table of %s fills in about %s", number(c.Value*leaving), number(leaving), count(table.Size), lasts)
 }
 
 func (w Task) tooLarge(c judge.Check, bytes float64) string {
-	return fmt.Sprintf("the state of %.4g MB does not fit the %.4g MB of the %s", bytes/1e6, c.Limit/1e6, withPart(w.Memories[c.Of]))
+	return fmt.Sprintf("the state of %s MB does not fit the %s MB of the %s", number(bytes/1e6), number(c.Limit/1e6), withPart(w.Memories[c.Of]))
 }
 
 // seen says what the runs of the given traffic showed.
 func (w Task) seen(c judge.Check) string {
 	switch w.Cause(c) {
 	case judge.Periods:
-		return fmt.Sprintf("time: %s had not ended when it was next due, %d times", w.routineNames(), c.Runs.Overruns)
+		return fmt.Sprintf("time: %s had not ended when it was next due, %s times", w.routineNames(), count(c.Runs.Overruns))
 	case judge.Headroom:
 		return "adaptation: while the table was scanned it refused " + excessive(c, ofFlows)
 	case judge.Refusals, judge.Export:
@@ -232,7 +250,7 @@ func (w Task) Doubt(c judge.Check) string {
 	case c.Kind == judge.Refusals && c.Runs == nil:
 		return roomUnknown
 	case c.Kind == judge.Refusals:
-		return fmt.Sprintf("%s, and %d flows needed a record, too few to show a share of %g", roomUnknown, c.Runs.Admitted+c.Runs.Refused, c.Limit)
+		return fmt.Sprintf("%s, and %s flows needed a record, too few to show a share of %g", roomUnknown, count(c.Runs.Admitted+c.Runs.Refused), c.Limit)
 	case c.Runs == nil && c.Method.Simulated() && c.High <= near*c.Limit:
 		return fmt.Sprintf("the FIFO's loss on this traffic may be up to %.2g, and cannot be told from the %g allowed", c.High, c.Limit)
 	case c.Runs == nil:
@@ -240,7 +258,7 @@ func (w Task) Doubt(c judge.Check) string {
 	case c.Runs.Runs < w.LeastRuns(w.Number) && float64(c.Runs.Selected)*c.Limit > enoughToShow:
 		return fmt.Sprintf("%s, and with flows this large it would take %d seeds to show it", lossUnknown, w.LeastRuns(w.Number))
 	}
-	return fmt.Sprintf("%s, and %d packets were selected, too few to show a share of %g", lossUnknown, c.Runs.Selected, c.Limit)
+	return fmt.Sprintf("%s, and %s packets were selected, too few to show a share of %g", lossUnknown, count(c.Runs.Selected), c.Limit)
 }
 
 const (
@@ -263,5 +281,5 @@ func (w Task) outOfSight(why string) string {
 	if w.Traffic.Churns() {
 		way = "lengthen --duration"
 	}
-	return fmt.Sprintf("the traffic lasts %.3g s, and never reaches the %s; %s", table.Span().Seconds(), table.Unreached(), way)
+	return fmt.Sprintf("the traffic lasts %s s, and never reaches the %s; %s", number(table.Span().Seconds()), table.Unreached(), way)
 }
