@@ -162,6 +162,9 @@ func (r *report) relief() []string {
 		return nil
 	}
 	t := j.Tasks[g.members()[0]]
+	if t.Rate(t.Gate()) == 1 {
+		return []string{scheme.Name}
+	}
 	return []string{fmt.Sprintf("%s with %s ≤ %g", scheme.Name, t.Gate(), search.Printed(t.Rate(t.Gate())))}
 }
 

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/lcsim/lcsim/internal/support/numeral"
 )
 
 // A label's exponent is held in superscript characters, which the canvas
@@ -55,12 +57,7 @@ func number(v float64, digits int, plain bool) string {
 		return scientific(m, e)
 	}
 	v, _ = strconv.ParseFloat(rounded, 64)
-	s := strconv.FormatFloat(v, 'f', -1, 64)
-	whole, _, _ := strings.Cut(s, ".")
-	for i := len(whole) - 3; i > 0; i -= 3 {
-		s = s[:i] + "," + s[i:]
-	}
-	return s
+	return numeral.Commas(strconv.FormatFloat(v, 'f', -1, 64))
 }
 
 func scientific(mantissa float64, exponent int) string {

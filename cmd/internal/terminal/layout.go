@@ -13,6 +13,7 @@ import (
 
 	"github.com/lcsim/lcsim/cmd/internal/record"
 	"github.com/lcsim/lcsim/hwmodel"
+	"github.com/lcsim/lcsim/internal/support/numeral"
 )
 
 const width, labelWidth = 100, 12
@@ -130,14 +131,7 @@ func Num[T ~int | ~int64 | ~float64](value T) string {
 	v := float64(value)
 	switch size := math.Abs(v); {
 	case size >= 1000 && size < 1e13:
-		digits := strconv.FormatFloat(size, 'f', 0, 64)
-		for i := len(digits) - 3; i > 0; i -= 3 {
-			digits = digits[:i] + "," + digits[i:]
-		}
-		if v < 0 {
-			return "-" + digits
-		}
-		return digits
+		return numeral.Commas(strconv.FormatFloat(v, 'f', 0, 64))
 	case size != 0 && size < 1e-4 || size >= 1e13:
 		return strconv.FormatFloat(v, 'g', 3, 64)
 	}

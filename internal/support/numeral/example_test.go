@@ -12,3 +12,10 @@ func ExamplePercent() {
 	}
 	// Output: 0% 2e-09 0.000123% 52.2% 1000% 2025%
 }
+
+func ExampleCommas() {
+	for _, number := range []string{"999", "-100000", "1234567.8901", "+Inf"} {
+		fmt.Print(numeral.Commas(number), " ")
+	}
+	// Output: 999 -100,000 1,234,567.8901 +Inf
+}

@@ -1,5 +1,5 @@
 // Package numeral finds the typed numbers whose point may mark thousands, as in 1.000, and
-// writes percentages.
+// writes percentages and thousands.
 package numeral
 
 import (

@@ -179,13 +179,13 @@ func (m Mender) forTable(c judge.Check) string {
 	if c.Runs != nil && !(table.Fills() && table.Refusal(t.Params) > t.MaxLoss) { // only the runs tell
 		return fmt.Sprintf("needs a table of about %d records", int64(t.Records)+c.Runs.Refused/max(c.Runs.Intervals, 1))
 	}
-	const plenty, forFew = 40, 100 // times the mean, and records more, hold any spread
 	safe := min(table.HighestRate(t.Params, t.MaxLoss, table.Refusal), table.LimitRate(t.Params))
-	records := search.LeastWhole(1, int(min(plenty*table.Mean(t.Params)+table.Backlog(t.Params), math.MaxInt32))+forFew, func(n int) bool {
+	const beyondAny = math.MaxInt32 // records: none is enough where they end faster than they may leave
+	records := search.LeastWhole(1, beyondAny, func(n int) bool {
 		table.Size = n
 		return table.Refusal(t.Params) <= t.MaxLoss && table.Mean(t.Params) <= float64(n)
 	})
-	options := []string{fmt.Sprintf("a table of %d records", records)}
+	options := offered(records < beyondAny, "a table of %.0f records", float64(records))
 	if rate := t.Scheme.FilledBy; t.Scheme.Uses(rate) {
 		options = append(options, fmt.Sprintf("%s ≤ %g", rate, search.Printed(safe)))
 	}

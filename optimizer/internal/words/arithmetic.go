@@ -97,6 +97,9 @@ func (w Task) tableAndPolicer() (lines []string) {
 	t, table := w.Tasks[w.Number], room.Planned(w.Card, w.Number)
 	if rate := t.Scheme.FilledBy; table.Fills() && t.Scheme.Uses(rate) {
 		lines = append(lines, w.table(table, t.With(rate, table.LimitRate(t.Params))))
+		if !table.RecordsStay() {
+			lines = append(lines, "table: that is if no record ends before all the flows have come; the verdict credits those that do")
+		}
 	}
 	if table.Fills() && table.HoldsExport() {
 		_, ending := table.Churned(t.Params)

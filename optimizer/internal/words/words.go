@@ -44,11 +44,7 @@ func number(v float64) string {
 
 // count writes a whole number with commas, as the rest of a report does.
 func count[T ~int | ~int64 | ~float64](n T) string {
-	digits := fmt.Sprintf("%.0f", float64(n))
-	for i := len(digits) - 3; i > 0 && digits[0] != '+'; i -= 3 { // but not into +Inf
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
+	return numeral.Commas(fmt.Sprintf("%.0f", float64(n)))
 }
 
 // aboveOne writes a ratio, rounded up so that it does not read as 1.
