@@ -182,3 +182,12 @@ func TestFurtherSeedsAreRunOnlyIfTheyAreQuick(t *testing.T) {
 	t.Parallel()
 	expect(t, tasksIn(t, "tiny-table-churn", "")[0], "verdict=unproven; doubt~too few to show")
 }
+
+// A lookup ends within its slot. But behind an update it is still waiting when the next packet comes, whose
+// lookup is then lost. So a lookup is lost if the slot before brought both jobs.
+func TestARareLongJobComesBesideACommonOne(t *testing.T) {
+	t.Parallel()
+	tasks := tasksIn(t, "rare-long-jobs", "optimize --set nf.pp=0.002")
+	assert.InEpsilon(t, 0.002*0.228, tasks[1].Number(t, "stress_loss"), 0.15)
+	expectAll(t, tasksIn(t, "rare-long-jobs", "--set traffic=worst --set packets=1e6"), "verdict=feasible; loss<2e-4")
+}

@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/lcsim/lcsim/internal/support/arith"
 )
 
 // Streams are tasks that select packets independently and share the FIFO. Each brings
@@ -36,33 +34,6 @@ func (streams Streams) neverFill(access float64, depth, piece int) bool {
 		waiting += min(len(stream), 1)
 	}
 	return waiting <= depth && float64(accesses)*access <= 1+tolerance
-}
-
-// Distortion is the share by which a calculation may misjudge the variance of a slot's
-// work, from 0 to 1. It draws each job's length afresh, whichever stream brought the job,
-// and rounds lengths that are too unlike. Neither changes one stream, or jobs of one length.
-func (streams Streams) Distortion() float64 {
-	classes, rates := streams.pooled()
-	if len(streams) < 2 || len(classes) < 2 {
-		return 0
-	}
-	var common int64
-	var squares float64
-	for _, c := range classes {
-		common = arith.GCD(common, int64(c.Accesses))
-		squares += c.Rate * float64(c.Accesses*c.Accesses)
-	}
-	if longestOf(classes) > mostTicksInAJob*int(common) {
-		return 1
-	}
-	truth, taken := squares, squares
-	for i, stream := range streams {
-		if len(stream) > 0 {
-			truth -= math.Pow(rates[i]*meanAccesses(stream), 2)
-			taken -= math.Pow(rates[i]*meanAccesses(classes), 2)
-		}
-	}
-	return min(1, math.Abs(truth-taken)/max(truth, taken))
 }
 
 // SharedLoss is Loss for one of several streams. It is exact unless they have a Distortion.

@@ -13,11 +13,10 @@ func chain(o offer.Offer) (losses []Estimate, applies bool) {
 	if !o.Flat() || slices.ContainsFunc(o.Streams, func(s offer.Stream) bool { return s.WholeTrains }) {
 		return nil, false
 	}
-	// The logarithm of a small loss goes as one over the variance of the work. Twice its
-	// distortion also covers that of the higher moments; a test holds this against simulation.
-	var doubt float64
-	if len(o.Streams) > 1 {
-		doubt = 2 * max(classes(o, 0).Distortion(), classes(o, 1).Distortion())
+	// Twice the distortion also covers what a decay leaves out; a test holds this against simulation.
+	doubt := 2 * distortion(o)
+	if doubt >= 1 {
+		return nil, false
 	}
 	for i := range o.Streams {
 		if o.Turns() {
@@ -27,6 +26,17 @@ func chain(o offer.Offer) (losses []Estimate, applies bool) {
 		}
 	}
 	return losses, true
+}
+
+// distortion is that of the kind of packet that has more.
+func distortion(o offer.Offer) (most float64) {
+	if len(o.Streams) == 1 {
+		return 0
+	}
+	for side := range 2 {
+		most = max(most, classes(o, side).Distortion(o.Link.Slots(o.Unit.FlatBurst()), o.Unit.FIFO, o.Piece))
+	}
+	return most
 }
 
 // classes returns the streams' jobs by their length, while it is one kind's turn.

@@ -44,6 +44,10 @@ func stream(chance float64, accesses, bursts int, limit float64) offer.Stream {
 // drawFlat returns streams at a flat memory, at rates at which the last loses about so much.
 func drawFlat(random *rand.Rand, streams int, lengths []int, limit float64) offer.Offer {
 	access, fifo := hwmodel.Time(5+random.IntN(100))*hwmodel.Nanosecond, []int{2, 4, 8, 16, 16, 32}[random.IntN(6)]
+	return drawStreams(random, access, fifo, streams, lengths, limit)
+}
+
+func drawStreams(random *rand.Rand, access hwmodel.Time, fifo, streams int, lengths []int, limit float64) offer.Offer {
 	var weights []float64
 	var accesses []int
 	for range streams {
@@ -89,10 +93,15 @@ func TestSamplingCoversTheExactChain(t *testing.T) {
 func TestTheChainsIntervalCoversJobsOfUnlikeLengths(t *testing.T) {
 	t.Parallel()
 	random, missed := rand.New(rand.NewPCG(2, 2)), 0
-	for n := range *cards {
-		o := drawFlat(random, 2+n%2, []int{1, 2, 3, 6}, math.Pow10(-3-n%7))
-		calculated, _ := chain(o)
+	for n := 0; n < *cards; {
+		access := hwmodel.Time(800 * math.Pow(150, random.Float64())) // from a tenth of a slot
+		o := drawStreams(random, access, 1<<random.IntN(6), 2+n%3, []int{1, 2, 3, 6}, math.Pow10(-3-n%7))
+		calculated, applies := chain(o)
 		last := len(o.Streams) - 1
+		if !applies || distortion(o) == 0 {
+			continue
+		}
+		n++
 		if c, e := calculated[last], NewFinder(t.Context()).simulate(o)[last]; c.High < e.Low || c.Low > e.High {
 			missed++
 			t.Logf("%v, FIFO %d: %+v, but %+v", o.Unit.Part, o.Unit.FIFO, c, e)
