@@ -2,6 +2,7 @@ package offer
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lcsim/lcsim/hwmodel"
 	"github.com/lcsim/lcsim/internal/datapath"
@@ -100,10 +101,30 @@ func (c *Card) Offer(k int, pat Pattern) Offer {
 			o.HotFlows, o.Train = c.onEveryPort(pat.HotFlows), pat.Train
 		}
 	}
+	if o.Flat() && !slices.ContainsFunc(o.Streams, Stream.tellsFlowsApart) {
+		o.forgetFlows()
+	}
 	if o.HotFlows+o.Train > 0 {
 		o.Ports = c.Link.BusyPorts(0)
 	}
 	return o
+}
+
+// tellsFlowsApart reports whether it matters to a flat memory which flows a stream's packets are of.
+func (s Stream) tellsFlowsApart() bool { return s.Cache > 0 || s.WholeTrains }
+
+// forgetFlows makes an offer one of many flows.
+func (o *Offer) forgetFlows() {
+	o.HotFlows, o.Train = 0, 0
+	for i := range o.Streams {
+		s := &o.Streams[i]
+		s.InTrains, s.Hashed = false, nil
+		for _, jobs := range s.Jobs {
+			for j := range jobs {
+				jobs[j].Hot = false
+			}
+		}
+	}
 }
 
 // onEveryPort rounds a number of flows up, so that each of the ports that fill the link has as many.
