@@ -5,6 +5,7 @@ import (
 
 	"github.com/lcsim/lcsim/internal/theory/queue"
 	"github.com/lcsim/lcsim/optimizer/internal/offer"
+	"github.com/lcsim/lcsim/optimizer/internal/search"
 )
 
 // chain calculates the losses at a flat memory, to which jobs come independently from slot to slot.
@@ -15,7 +16,7 @@ func chain(o offer.Offer) (losses []Estimate, applies bool) {
 	}
 	// Twice the distortion also covers what a decay leaves out; a test holds this against simulation.
 	doubt := 2 * distortion(o)
-	if doubt >= 1 {
+	if doubt >= 1 || o.Turns() && o.Piece > 0 && pieceOutlastsAJob(o) {
 		return nil, false
 	}
 	for i := range o.Streams {
@@ -37,6 +38,21 @@ func distortion(o offer.Offer) (most float64) {
 		most = max(most, classes(o, side).Distortion(o.Link.Slots(o.Unit.FlatBurst()), o.Unit.FIFO, o.Piece))
 	}
 	return most
+}
+
+// pieceOutlastsAJob reports whether a piece of background work is longer than the mean job of both kinds of
+// packet, as that of another task's wide records may be. It then costs more than one place.
+func pieceOutlastsAJob(o offer.Offer) bool {
+	for side := range 2 {
+		var jobs, bursts float64
+		for _, c := range slices.Concat(classes(o, side)...) {
+			jobs, bursts = jobs+c.Rate, bursts+c.Rate*float64(c.Accesses)
+		}
+		if jobs > 0 && bursts*search.Slack >= jobs*float64(o.Piece) {
+			return false
+		}
+	}
+	return true
 }
 
 // classes returns the streams' jobs by their length, while it is one kind's turn.

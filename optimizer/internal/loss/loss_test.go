@@ -277,3 +277,17 @@ func flagGiven(name string) (given bool) {
 	flag.Visit(func(f *flag.Flag) { given = given || f.Name == name })
 	return given
 }
+
+// The calculation takes a piece of background work to cost one place, and would give a third of this loss.
+func TestAlternationBehindALongPiece(t *testing.T) {
+	t.Parallel()
+	const limit = 1e-3
+	main := stream(0.038, 2, 1, limit)
+	main.Jobs[1] = stream(0.076, 1, 1, limit).Jobs[0]
+	o := offer.Offer{
+		Unit: memory.Unit{Part: memory.Flat(27 * hwmodel.Nanosecond), FIFO: 4}, Link: slotOf(8), Runs: queue.UsualRuns,
+		Streams: []offer.Stream{stream(6e-5, 2, 4, limit), main}, Piece: 4,
+	}
+	f := NewFinder(t.Context())
+	assert.InEpsilon(t, plainCount(f.newModel(o), *jobs).Value, f.Of(o, 1)[1].Value, 0.25)
+}
