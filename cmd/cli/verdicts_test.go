@@ -75,6 +75,8 @@ var verdictCases = []verdictCase{
 	{"each routine needs a whole round", "--scheme nf --pp 0.1 --dram ddr4-3200 --tmax 1e4 --flows 1e4 --interval 500us --idle-timeout 50us --ageing 200us --packets 110000 --max-loss 1e-2", "doubt~no calculation shows that read-out with ageing keeps up"},
 	// On about half of the seeds, two of the four ports' flows meet in a counter. The engine then loses 0.1 to 0.5%.
 	{"hot flows share a counter", "optimize --link 4x100ge --sram qdr4 --fifo 2 --outstanding 16 --sram-width 16 --scheme nitro --rows 5 --tmax 207 --pp 0.1255 --flows 2000 --max-loss 1e-4", "verdict=this-traffic-only; binding_stress=hot flows; stress_loss>5e-3"},
+	// One copy gets more than its share of the 55 counters, and the engine loses a third.
+	{"a flood crowds into few counters", "optimize --link 400ge --packet-rate 209M --sram 4xqdr2plus --fifo 2 --scheme nitro --rows 5 --tmax 59 --pp 0.69 --traffic syn-flood --flows 6000 --max-loss 1e-2", "verdict=unproven"},
 	{"no table mends a slow export", "optimize --scheme nf --sram 1ns --traffic churn --flow-duration 1s --pp 0.01 --idle-timeout 1s --export-control hold --export-rate 1k", "reason~that fit; needs pp ≤"},
 	{"eviction refuses nothing", "--scheme nf --pp 0.01 --tmax 1000 --flows 1e5 --when-full evict", "table_refused=0; table_peak=1000; table_evicted>2000"},
 }

@@ -2,6 +2,7 @@ package offer
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lcsim/lcsim/schemes"
 	"github.com/lcsim/lcsim/workloads"
@@ -31,7 +32,9 @@ func (c *Card) NoEasierThanGiven() []Stress {
 	case c.Shuffled(workloads.SingleFlow):
 		return []Stress{Of("", single)}
 	case c.Shuffled(workloads.SYNFlood):
-		return []Stress{Of("", Pure(c.Flood()))}
+		uneven := c.heavy()
+		uneven.Kinds = Pure(c.Flood()).Kinds
+		return []Stress{Of("", Pure(c.Flood()), uneven)}
 	case c.Shuffled(workloads.Worst):
 		return []Stress{Of("", Pattern{Selected: true}, heavy)}
 	case c.Traffic.Steady() && c.Any(Task.SelectsWholeFlows):
@@ -63,7 +66,7 @@ func (c *Card) NoHarderThanGiven() (pat Pattern, exists bool) {
 // flows over banks and chains. It has no heavy flow where that makes no difference, or where the
 // traffic is not shuffled.
 func (c *Card) heavyPattern() Pattern {
-	if !c.Shuffled(workloads.Mix) && !c.Shuffled(workloads.Worst) {
+	if !slices.ContainsFunc([]workloads.Pattern{workloads.Mix, workloads.Worst, workloads.SYNFlood}, c.Shuffled) {
 		return Pattern{}
 	}
 	evenly := func(flows int) workloads.Population {
@@ -79,11 +82,12 @@ func (c *Card) heavyPattern() Pattern {
 		if t.Scattered() || math.IsInf(places, 1) {
 			continue
 		}
-		flows := c.Flows
-		if c.Shuffled(workloads.Worst) {
-			flows = evenly(t.Entries())
+		var share float64 // which a flood's flows of one packet leave at 0
+		if c.Shuffled(workloads.Mix) {
+			share = heavyShare(c.Flows, places, c.MaxLoss())
+		} else if c.Shuffled(workloads.Worst) {
+			share = heavyShare(evenly(t.Entries()), places, c.MaxLoss())
 		}
-		share := heavyShare(flows, places, c.MaxLoss())
 		if t.Scheme.Keeps(schemes.Array) || !t.HasTable() { // many flows then crowd into few entries
 			share = max(share, heavyShare(evenly(t.Entries()), banks, c.MaxLoss()))
 		}

@@ -97,18 +97,18 @@ func (w Task) beside() string {
 	return " beside " + strings.Join(names, " and ")
 }
 
-// fifo names the FIFO and, if it is shared, its memory and who else is in it.
+// fifo names the FIFO and, if any is shared, the task's memories and who else is in them.
 func (w Task) fifo() string {
-	var shared []string
+	var names []string
+	var shared bool
 	for _, m := range w.Own {
-		if slices.ContainsFunc(w.others(), func(t offer.Task) bool { return t.Uses(m.Unit.Name) }) {
-			shared = append(shared, m.Unit.Name)
-		}
+		names = append(names, m.Unit.Name)
+		shared = shared || slices.ContainsFunc(w.others(), func(t offer.Task) bool { return t.Uses(m.Unit.Name) })
 	}
-	if len(shared) == 0 {
+	if !shared {
 		return "the FIFO"
 	}
-	return "the FIFO of " + strings.Join(shared, " or ") + "," + w.beside() + ","
+	return "the FIFO of " + strings.Join(names, " or ") + "," + w.beside() + ","
 }
 
 // Stress returns the name of a check of the Lab, and what it measures.
